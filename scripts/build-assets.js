@@ -1,10 +1,9 @@
-import { existsSync } from 'node:fs';
 import { build } from 'esbuild';
 
 const entries = ['page.ts', 'strength.ts', 'style.css', 'admin.css', 'icon.svg'];
 
 await build({
-  entryPoints: entries.map((name) => `src/browser/${name}`).filter(existsSync),
+  entryPoints: entries.map((name) => `src/browser/${name}`),
   outdir: 'dist/assets',
   bundle: true,
   minify: true,

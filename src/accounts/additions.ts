@@ -1,5 +1,6 @@
 import type { Core } from '../core.js';
-import { newPassword, passwordProblem } from '../factors/password.js';
+import { newPassword } from '../factors/password.js';
+import { passwordProblem } from '../factors/password-rules.js';
 import type { Proof } from '../factors/proof.js';
 import { newRecoveryCodes } from '../factors/recovery-codes.js';
 import { confirmTotp } from '../factors/totp.js';

@@ -5,7 +5,8 @@ import { findClaimant, GROUPS, saveAccount, updateAccount } from '../accounts/re
 import { type AccountStanding, standingOf } from '../accounts/standing.js';
 import { forgetFailures, switchedOff } from '../accounts/throttle.js';
 import { recordEvent } from '../events/record-event.js';
-import { newPassword, passwordProblem } from '../factors/password.js';
+import { newPassword } from '../factors/password.js';
+import { passwordProblem } from '../factors/password-rules.js';
 import { type Outcome, refuse } from '../outcome.js';
 import { inviteOperator } from '../tenants/invitations.js';
 import { unseenByTenants } from '../tenants/membership.js';

@@ -1,6 +1,6 @@
 export type PasswordProblem = 'password-too-short' | 'password-too-long' | 'password-too-common';
 
-export const MAX_PASSWORD_LENGTH = 256;
+const MAX_PASSWORD_LENGTH = 256;
 
 const LONGEST_RUN = 4;
 

@@ -5,9 +5,6 @@ import { readHash } from './password-hashes.js';
 import { type Proof, prove } from './proof.js';
 import type { StoredPassword } from './stored.js';
 
-export { hashProblem } from './password-hashes.js';
-export { MAX_PASSWORD_LENGTH, type PasswordProblem, passwordProblem } from './password-rules.js';
-
 /** OWASP's minimum for Argon2id, which is the library's default algorithm. */
 const COST = { memoryCost: 19_456, timeCost: 2, parallelism: 1 };
 const CURRENT_KIND = `$argon2id$v=19$m=${COST.memoryCost},t=${COST.timeCost},p=${COST.parallelism}$`;

@@ -62,7 +62,7 @@ export function bindable(standing: Standing, proofs: readonly RecoveryProof[]): 
   return granted(standing, proofs).filter((what) => what !== 'password' || !standing.hostPassword);
 }
 
-export function ownProofs({ factors, mailbox }: Standing): OwnProof[] {
+function ownProofs({ factors, mailbox }: Standing): OwnProof[] {
   return OWN_PROOFS.filter((proof) => (proof === 'mail-link' ? mailbox : has(factors, proof)));
 }
 

@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import { z } from 'zod';
 import { LEVELS } from '../policy/levels.js';
 
-export const levelSchema = z.enum(LEVELS);
+const levelSchema = z.enum(LEVELS);
 
 export function isLocalhost(hostname: string): boolean {
   return hostname === 'localhost' || hostname.endsWith('.localhost');

@@ -11,7 +11,7 @@ import { type Role, requirementToday } from '../policy/tenant-policy.js';
 import { updateKeepingAnAdmin } from './last-admin.js';
 
 /** Every tenant of an account is read at each of its sign-ins. */
-export const MAX_MEMBERSHIPS = 50;
+const MAX_MEMBERSHIPS = 50;
 
 /** The tenant created the account, which has no place or role outside it. */
 export function isOwnedBy(

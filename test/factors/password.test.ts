@@ -4,13 +4,13 @@ import { describe, expect, it } from 'vitest';
 import { UnavailableError } from '../../src/errors.js';
 import { HashingQueue } from '../../src/factors/hashing-queue.js';
 import {
-  hashProblem,
   hostLoginProof,
   newPassword,
-  passwordProblem,
   verifyHostPassword,
   verifyPassword,
 } from '../../src/factors/password.js';
+import { hashProblem } from '../../src/factors/password-hashes.js';
+import { passwordProblem } from '../../src/factors/password-rules.js';
 
 const COMPOSED = 'un café très serré'.normalize('NFC');
 const DECOMPOSED = COMPOSED.normalize('NFD');

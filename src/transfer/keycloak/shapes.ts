@@ -13,7 +13,7 @@ function listOf<Item extends z.ZodType>(item: Item) {
 }
 
 /** `secretData` and `credentialData` are JSON inside strings. */
-export const CREDENTIAL = z.object({
+const CREDENTIAL = z.object({
   type: z.string(),
   userLabel: text,
   createdDate: z.number().nullish(),

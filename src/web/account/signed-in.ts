@@ -8,7 +8,6 @@ import { rememberedId } from '../../oidc/cookies.js';
 import { keepInSession, sessionSignIn } from '../../oidc/kept-proofs.js';
 import { type OwnRequest, ownSignInUrl } from '../../oidc/own-client.js';
 import { loadAccount } from '../../oidc/request-account.js';
-import { ACR } from '../../policy/acr.js';
 import { type Change, judgeChange, RECENT_MS } from '../../policy/changes.js';
 import type { Evidence } from '../../policy/factors.js';
 import { protect } from '../csrf.js';
@@ -27,10 +26,8 @@ export interface SignedIn extends Visit {
   proofs: Evidence[];
 }
 
-export type Need = Pick<OwnRequest, 'level' | 'maxAge'>;
-
 /** Judges the provider's session just as an authorization request would. */
-export async function signedInAs(visit: Visit, need: Need = {}): Promise<SignedIn | undefined> {
+export async function signedInAs(visit: Visit): Promise<SignedIn | undefined> {
   const { core, ctx, provider } = visit;
   const session = await provider.Session.get(ctx);
   const loaded = session.accountId ? await loadAccount(core, session.accountId) : undefined;
@@ -40,8 +37,7 @@ export async function signedInAs(visit: Visit, need: Need = {}): Promise<SignedI
     earlier: sessionProofs(session),
     remembered: rememberedId(core, ctx, account.id),
   };
-  const demand = { acrValues: need.level && [ACR[need.level]], maxAge: need.maxAge };
-  const { decision, proofs } = judgeSignIn(core, account, standing, shown, demand);
+  const { decision, proofs } = judgeSignIn(core, account, standing, shown, {});
   if (decision.step !== 'finish') return undefined;
   const spoken = speaking(visit, sessionSignIn(session)?.locales);
   return protect({ ...spoken, session, account, standing, proofs }, session.uid);
@@ -51,15 +47,15 @@ export function goSignIn(visit: Visit, request: OwnRequest): void {
   redirectTo(visit, ownSignInUrl(visit.core, visit.provider, request));
 }
 
-/** A page comes back to itself after a sign-in. A post cannot, so it comes back to `home`. */
-function wayBack({ ctx }: Visit, home: string): string {
-  return ctx.method === 'GET' ? ctx.url : home;
+/** A page comes back to itself after a sign-in. A post cannot, so it goes to the account page. */
+function wayBack({ ctx }: Visit): string {
+  return ctx.method === 'GET' ? ctx.url : '/account';
 }
 
-export function signedIn(handler: Handler<SignedIn>, need: Need = {}, home = '/account'): Handler {
+export function signedIn(handler: Handler<SignedIn>): Handler {
   return async (visit) => {
-    const member = await signedInAs(visit, need);
-    return member ? handler(member) : goSignIn(visit, { ...need, returnTo: wayBack(visit, home) });
+    const member = await signedInAs(visit);
+    return member ? handler(member) : goSignIn(visit, { returnTo: wayBack(visit) });
   };
 }
 

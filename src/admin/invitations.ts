@@ -8,6 +8,7 @@ import { dateOf, type InvitationView, type NewInvitationView } from './answers.j
 import { type Acting, openTenant } from './authority.js';
 import { type InvitationInput, MAX_INVITATIONS, type PageQuery } from './inputs.js';
 import { type Listed, onePage } from './paging.js';
+import { revoke } from './revoke.js';
 
 /** An address has one invitation, so that withdrawing it leaves no older link working. */
 async function withdrawEarlier(core: Core, slug: string, address: string): Promise<void> {
@@ -90,12 +91,14 @@ export async function revokeInvitation(
   id: string,
 ): Promise<Outcome<object>> {
   const { core } = acting;
-  const opened = await openTenant(acting, slug);
-  if (!opened.ok) return opened;
-  const documents = invitationDocuments(core);
-  const stored = (await documents.get(id))?.data;
-  if (stored?.tenant !== slug || !(await documents.remove(id))) return refuse('no-such-invitation');
-  const details = { address: stored.address ?? '' };
+  const revoked = await revoke(
+    acting,
+    invitationDocuments(core),
+    { slug, id },
+    'no-such-invitation',
+  );
+  if (!revoked.ok) return revoked;
+  const details = { address: revoked.issued.address ?? '' };
   await recordEvent(core, 'invitation-revoked', { tenant: slug }, details);
   return { ok: true };
 }

@@ -8,6 +8,7 @@ import { dateOf, type NewTokenView, type TokenView } from './answers.js';
 import { type Acting, actingAs, openTenant } from './authority.js';
 import type { PageQuery } from './inputs.js';
 import { type Listed, onePage } from './paging.js';
+import { revoke } from './revoke.js';
 
 /** Digests have one length, so the time tells nothing about the secret's. */
 function sameSecret(given: string, secret: string): boolean {
@@ -59,11 +60,8 @@ export async function revokeToken(
   id: string,
 ): Promise<Outcome<object>> {
   const { core } = acting;
-  const opened = await openTenant(acting, slug);
-  if (!opened.ok) return opened;
-  const documents = apiTokenDocuments(core);
-  const stored = (await documents.get(id))?.data;
-  if (stored?.tenant !== slug || !(await documents.remove(id))) return refuse('no-such-token');
-  await recordEvent(core, 'token-revoked', { tenant: slug }, { name: stored.name });
+  const revoked = await revoke(acting, apiTokenDocuments(core), { slug, id }, 'no-such-token');
+  if (!revoked.ok) return revoked;
+  await recordEvent(core, 'token-revoked', { tenant: slug }, { name: revoked.issued.name });
   return { ok: true };
 }

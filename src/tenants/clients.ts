@@ -1,5 +1,5 @@
 import type { Core } from '../core.js';
-import type { Documents } from '../store/store.js';
+import type { DocumentIndex, Documents } from '../store/store.js';
 
 /** OIDC client metadata, with `skip_consent`, `min_level` and `tenant`. */
 export type ClientSettings = Record<string, unknown> & { client_id: string };
@@ -16,6 +16,11 @@ export function clientDocuments({ store }: Pick<Core, 'store'>): Documents<Store
   return store.documents<StoredClient>('clients');
 }
 
+/** A client is listed in its tenant's group. */
+export function clientIndex({ metadata: { tenant } }: StoredClient): DocumentIndex {
+  return { groups: typeof tenant === 'string' ? [tenant] : [] };
+}
+
 export async function findStoredClient(
   core: Core,
   id: string,
@@ -29,7 +34,7 @@ export async function findStoredClient(
   return { ...metadata, client_secret: opened };
 }
 
-/** Writes the client if its stored version is still `version`. It is listed in its tenant's group. */
+/** Writes the client if its stored version is still `version`. */
 export async function writeClient(
   core: Core,
   client: ClientSettings,
@@ -37,9 +42,9 @@ export async function writeClient(
 ): Promise<boolean> {
   const { client_secret: plain, ...metadata } = client;
   const secret = typeof plain === 'string' ? core.keyring.seal('client-secret', plain) : undefined;
-  const groups = typeof client.tenant === 'string' ? [client.tenant] : [];
   const stored = { metadata, secret };
-  const outcome = await clientDocuments(core).write(client.client_id, version, stored, { groups });
+  const index = clientIndex(stored);
+  const outcome = await clientDocuments(core).write(client.client_id, version, stored, index);
   return outcome === 'written';
 }
 

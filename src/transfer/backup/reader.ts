@@ -1,6 +1,7 @@
 import type { Core } from '../../core.js';
 import { hashProblem } from '../../factors/password-hashes.js';
 import { apiTokenIndex } from '../../tenants/api-tokens.js';
+import { clientIndex } from '../../tenants/clients.js';
 import type { Entry, Reader } from '../entry.js';
 import { parseJson, shapeProblem } from '../json.js';
 import { quoted } from '../quoted.js';
@@ -80,9 +81,8 @@ function entryOf(target: Target, line: number, record: Exclude<Line, { type: 'en
     case 'tenant':
       return { ...document, collection: 'tenants', id: record.data.slug, index: {} };
     case 'client': {
-      const { client_id: id, tenant } = record.data.metadata;
-      const groups = typeof tenant === 'string' ? [tenant] : [];
-      return { ...document, collection: 'clients', id, index: { groups } };
+      const id = record.data.metadata.client_id;
+      return { ...document, collection: 'clients', id, index: clientIndex(record.data) };
     }
     case 'api-token':
       return {

@@ -1,4 +1,5 @@
 import { accountDocuments } from '../../accounts/repository.js';
+import { inBatches } from '../../admin/paging.js';
 import type { Core } from '../../core.js';
 import { SIGNING_KEYS, type StoredSigningKeys } from '../../oidc/signing-keys.js';
 import type { Documents, Versioned } from '../../store/store.js';
@@ -9,8 +10,6 @@ import { type Counts, noCounts } from '../summary.js';
 import { EXPORT_FORMAT, EXPORT_TYPE, type Line } from './format.js';
 import { opens } from './sealed.js';
 
-const PAGE_SIZE = 500;
-
 export interface Export {
   /** JSON Lines, a page of records at a time. */
   chunks: AsyncIterable<string>;
@@ -20,15 +19,6 @@ export interface Export {
   unreadable: number;
 }
 
-async function* pagesOf<T>(documents: Documents<T>): AsyncGenerator<Versioned<T>[]> {
-  let after: string | undefined;
-  do {
-    const { items, next } = await documents.list({ after, limit: PAGE_SIZE });
-    yield items;
-    after = next;
-  } while (after);
-}
-
 /** Accounts come last, so that an import that is cut short leaves none without its tenant. */
 async function* linesOf(core: Core, counts: Counts): AsyncGenerator<Line[]> {
   async function* all<T>(
@@ -36,7 +26,7 @@ async function* linesOf(core: Core, counts: Counts): AsyncGenerator<Line[]> {
     documents: Documents<T>,
     toLine: (stored: Versioned<T>) => Line,
   ): AsyncGenerator<Line[]> {
-    for await (const page of pagesOf(documents)) {
+    for await (const page of inBatches((range) => documents.list(range))) {
       counts[name] += page.length;
       yield page.map(toLine);
     }

@@ -88,7 +88,6 @@ const optionsSchema = z.strictObject({
     .optional(),
   login: z.enum(['plugin', 'host']).default('plugin'),
   mail: settingsShape.mail.unwrap().extend({ send: hook }).prefault({}),
-  adminToken: z.string().min(16, 'use 16 characters or more').optional(),
   requiredLevel: hook,
   tenantsOf: hook,
   logger: withMethods(['info', 'warn', 'error'], 'give info, warn and error').optional(),

@@ -68,6 +68,7 @@ export const settingsShape = {
   limits: z
     .strictObject({ perAddressPerMinute: count(600), mailsPerAddressPerHour: count(10, 1) })
     .prefault({}),
+  adminToken: z.string().min(16, 'use 16 characters or more').optional(),
 };
 
 type Parsed = z.output<z.ZodObject<typeof settingsShape>>;
@@ -76,7 +77,6 @@ export interface Settings extends Parsed {
   rpId: string;
   signUp: 'open' | 'invite' | 'closed';
   login: 'plugin' | 'host';
-  adminToken?: string;
   /** The name on pages, in mail and in authenticators. */
   serviceName: string;
   /** The issuer's origin, and its path without a closing slash. */

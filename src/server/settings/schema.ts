@@ -24,7 +24,6 @@ const secrets = z
 /** What the ready server adds to the plugin's settings. */
 const serverShape = {
   secret: secrets.optional(),
-  adminToken: z.string().min(16, 'use 16 characters or more').optional(),
   host: z.string().min(1).optional(),
   port: port.optional(),
   dataDir: z.string().min(1).default('./data'),

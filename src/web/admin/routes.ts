@@ -7,10 +7,12 @@ import { INVITATION_ROUTES } from './invitation-pages.js';
 import { MEMBER_ROUTES } from './member-pages.js';
 import { POLICY_ROUTES } from './policy-pages.js';
 import { TENANT_ROUTES } from './tenant-pages.js';
+import { TOKEN_ROUTES } from './token-pages.js';
 import { readUpload } from './upload.js';
 
 export const CONSOLE_ROUTES: readonly ConsoleRoute[] = [
   ...TENANT_ROUTES,
+  ...TOKEN_ROUTES,
   ...MEMBER_ROUTES,
   ...POLICY_ROUTES,
   ...INVITATION_ROUTES,

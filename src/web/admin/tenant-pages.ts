@@ -7,7 +7,6 @@ import {
   renameTenant,
   showTenant,
 } from '../../admin/tenants.js';
-import { createToken, listTokens, revokeToken } from '../../admin/tokens.js';
 import type { Outcome, Refusal } from '../../outcome.js';
 import { notice } from '../respond.js';
 import { confirmRoutes, type Subject } from './confirm.js';
@@ -45,24 +44,6 @@ async function findTenant(admin: AdminVisit): Promise<Outcome<Subject>> {
   return tenant.ok ? { ok: true, name: tenant.name, back: tenantPath(admin, '/settings') } : tenant;
 }
 
-async function showTokens(admin: AdminVisit, message?: Refusal): Promise<Refusal | undefined> {
-  const list = await listTokens(admin.acting, admin.slug, pageAsked(admin));
-  if (!list.ok) return list;
-  return show(admin, 'tokens', { message, tokens: list.items, pager: pager(admin, list) });
-}
-
-const addToken: AdminHandler = async (admin) => {
-  const parsed = parseInput(nameInput, filled(admin.form, ['name']));
-  const made = parsed.ok ? await createToken(admin.acting, admin.slug, parsed.input.name) : parsed;
-  if (!made.ok) return showTokens(admin, made);
-  return goTo(admin, tenantPath(admin, '/tokens'), undefined, { text: 'token', value: made.token });
-};
-
-const revoke: AdminHandler = async (admin) => {
-  const revoked = await revokeToken(admin.acting, admin.slug, admin.id);
-  return revoked.ok ? goTo(admin, tenantPath(admin, '/tokens'), notice('token-revoked')) : revoked;
-};
-
 export const TENANT_ROUTES: ConsoleRoute[] = [
   { method: 'GET', path: '/admin', handle: showTenants },
   { method: 'POST', path: '/admin', handle: create },
@@ -76,12 +57,4 @@ export const TENANT_ROUTES: ConsoleRoute[] = [
       act: ({ acting, slug }) => deleteTenant(acting, slug),
     },
   ]),
-  { method: 'GET', path: '/admin/tenants/:slug/tokens', handle: showTokens },
-  { method: 'POST', path: '/admin/tenants/:slug/tokens', handle: addToken },
-  {
-    method: 'POST',
-    path: '/admin/tenants/:slug/tokens/:id/revoke',
-    handle: revoke,
-    from: (visit) => tenantPath(visit, '/tokens'),
-  },
 ];

@@ -3,7 +3,7 @@ type Rgb = number[];
 const WHITE: Rgb = [255, 255, 255];
 const BLACK: Rgb = [0, 0, 0];
 
-/** The least favourable backgrounds of `style.css` that the colour stands on. */
+/** The least favourable backgrounds of `tokens.css` that the colour stands on. */
 const LIGHT_BACKGROUND: Rgb = [234, 237, 244];
 const DARK_BACKGROUND: Rgb = [40, 45, 58];
 

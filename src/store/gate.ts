@@ -20,14 +20,12 @@ export class Gate {
     await Promise.allSettled(this.#underWay);
   }
 
-  async #pass<T>(start: () => Promise<T>): Promise<T> {
-    if (this.#isClosed) throw new UnavailableError('store: it has been closed');
+  #pass<T>(start: () => Promise<T>): Promise<T> {
+    if (this.#isClosed) return Promise.reject(new UnavailableError('store: it has been closed'));
     const call = start();
+    const leave = () => this.#underWay.delete(call);
     this.#underWay.add(call);
-    try {
-      return await call;
-    } finally {
-      this.#underWay.delete(call);
-    }
+    call.then(leave, leave);
+    return call;
   }
 }

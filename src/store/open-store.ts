@@ -56,7 +56,7 @@ function storeOn(engine: Engine, clock: Clock): Store {
 }
 
 /** Makes each collection's table once, so that all its callers share its batches. */
-export function perCollection(make: (name: Collection) => DocumentTable): Engine['documents'] {
+function perCollection(make: (name: Collection) => DocumentTable): Engine['documents'] {
   const tables = new Map(COLLECTIONS.map((name) => [name, make(name)]));
   return (name) => {
     const table = tables.get(name);

@@ -88,7 +88,10 @@ describe.skipIf(!HAS_MONGOD).concurrent('a MongoDB server of its own', () => {
     await Promise.all(spends.map((spend) => expect(spend).rejects.toThrow(UnavailableError)));
   });
 
-  it('lets no write overtake one that went unanswered', async ({ expect, onTestFinished }) => {
+  it('lets reads pass a write that goes unanswered, but no write to its key', async ({
+    expect,
+    onTestFinished,
+  }) => {
     const { store, connection } = await ownServer(onTestFinished, 'enableTestCommands=1');
     const { records } = store;
     await connection.db.admin().command({
@@ -97,7 +100,10 @@ describe.skipIf(!HAS_MONGOD).concurrent('a MongoDB server of its own', () => {
       data: { failCommands: ['update'], blockConnection: true, blockTimeMS: 6000 },
     });
 
-    await expect(records.put('Session', 'a', {}, {})).rejects.toThrow(UnavailableError);
+    const stalled = expect(records.put('Session', 'a', {}, {})).rejects.toThrow(UnavailableError);
+    const read = records.get('Session', 'other').then(() => 'read first');
+    expect(await Promise.race([read, stalled])).toBe('read first');
+    await stalled;
     await expect(records.remove('Session', 'a')).rejects.toThrow(UnavailableError);
     await expect.poll(() => records.remove('Session', 'a').then(() => true), EVENTUALLY).toBe(true);
     expect(await records.get('Session', 'a')).toBeUndefined();

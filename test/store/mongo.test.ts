@@ -92,6 +92,20 @@ describe.skipIf(!HAS_MONGOD)('the MongoDB store', () => {
     expect(commands).toHaveLength(5);
   });
 
+  it('sends concurrent conditional writes together, and stores nothing for a miss', async () => {
+    const { store, commands, db } = await watched();
+    await times(30, (i) =>
+      Promise.all([
+        store.records.consume('Code', `${i}`),
+        store.documents('accounts').write(`${i}`, 1, {}),
+      ]),
+    );
+    expect(commands.map(({ updates }) => updates.length)).toEqual([30, 30]);
+    for (const name of ['passkeys_records', 'passkeys_accounts']) {
+      expect(await db.collection(name).countDocuments()).toBe(0);
+    }
+  });
+
   it('fails only the caller whose write in a batch is refused', async () => {
     const { store, db } = await watched();
     await db.command({ collMod: 'passkeys_records', validator: { json: { $ne: '{"i":1}' } } });
@@ -111,7 +125,8 @@ describe.skipIf(!HAS_MONGOD)('the MongoDB store', () => {
     await store.records.remove('Token', 'a');
     await store.records.removeByGrant('Token', 'a');
     await store.documents('links').write('a', 0, {});
+    await store.documents('links').write('a', 1, {});
     await store.documents('links').remove('a');
-    expect(concerns()).toEqual(Array(6).fill({ w: 'majority', j: true }));
+    expect(concerns()).toEqual(Array(7).fill({ w: 'majority', j: true }));
   });
 });

@@ -1,4 +1,5 @@
 import { UnavailableError } from '../../errors.js';
+import type { Line } from './line.js';
 
 /** Keeps a command far below MongoDB's 16 MB, and an answer within a cursor's first batch. */
 const MAX_BATCH = 100;
@@ -16,6 +17,7 @@ interface Call<Item, Result> {
  * `send` resolves to a function that gives each item its own result, or throws its own error.
  */
 export function batched<Item, Result>(
+  line: Line,
   send: (items: Item[]) => Promise<(item: Item, index: number) => Result>,
 ): (item: Item) => Promise<Result> {
   const waiting: Call<Item, Result>[] = [];
@@ -38,13 +40,14 @@ export function batched<Item, Result>(
       for (const { reject } of calls) reject(error);
     }
     isBusy = waiting.length > 0;
-    if (isBusy) setImmediate(sendNext);
+    if (isBusy) line.join(sendNext);
   }
 
   return (item) =>
     new Promise((resolve, reject) => {
       waiting.push({ item, resolve, reject });
-      if (!isBusy) setImmediate(sendNext);
+      line.noteCall();
+      if (!isBusy) line.join(sendNext);
       isBusy = true;
     });
 }

@@ -1,10 +1,19 @@
 import type { mongo } from 'mongoose';
-import type { Clock } from '../../clock.js';
 import type { DocumentRow, DocumentTable, NewDocument } from '../engine.js';
 import type { Key } from '../keys.js';
 import type { WriteOutcome } from '../store.js';
 import { ifGiven } from '../values.js';
-import { batchedFind, DURABLE, type Expiring, expiredAt, liveAt } from './commands.js';
+import {
+  batchedFind,
+  batchedWrite,
+  DURABLE,
+  type Expiring,
+  expiredAt,
+  liveAt,
+  type Shared,
+  setting,
+  updateIf,
+} from './commands.js';
 import { answerOf, isDuplicate, member } from './faults.js';
 import { WriteOrder } from './write-order.js';
 
@@ -16,37 +25,50 @@ interface Row extends Expiring {
   keys?: Key[];
 }
 
-export function documentTable(documents: mongo.Collection<Row>, clock: Clock): DocumentTable {
+export function documentTable(documents: mongo.Collection<Row>, shared: Shared): DocumentTable {
+  const { clock } = shared;
   const order = new WriteOrder();
   const byId = batchedFind(
+    shared,
     (ids) => documents.find({ _id: { $in: ids } }),
     (row) => [row._id],
-    clock,
   );
   const byKey = batchedFind(
+    shared,
     (keys) => documents.find({ keys: { $in: keys } }),
     (row) => row.keys ?? [],
-    clock,
   );
 
-  async function swap(document: NewDocument): Promise<WriteOutcome> {
-    const { id: _id, version } = document;
-    const isNew = version === 1;
-    // A new document replaces an expired one. Beside a live one, the upsert collides on `_id`.
-    const expected = isNew ? expiredAt(clock()) : { version: version - 1, ...liveAt(clock()) };
+  const change = batchedWrite(shared, documents, DURABLE);
+
+  /** Alone, since only the error of a single write names the index in which it collided. */
+  async function create(document: NewDocument): Promise<WriteOutcome> {
+    // It replaces an expired document. Beside a live one, the upsert collides on `_id`.
+    const filter = { _id: document.id, ...expiredAt(clock()) };
     try {
-      const options = { ...DURABLE, upsert: isNew };
-      const result = await answerOf(
-        documents.replaceOne({ _id, ...expected }, toStored(document), options),
+      await answerOf(
+        documents.replaceOne(filter, toStored(document), { ...DURABLE, upsert: true }),
       );
-      return result.matchedCount + result.upsertedCount === 1 ? 'written' : 'stale';
+      return 'written';
     } catch (error) {
       if (!isDuplicate(error)) throw error;
       return member(member(error, 'keyPattern'), 'keys') ? 'key-taken' : 'stale';
     }
   }
 
+  async function update(document: NewDocument): Promise<WriteOutcome> {
+    const filter = { _id: document.id, version: document.version - 1, ...liveAt(clock()) };
+    const fields = { keys: undefined, expiresAt: undefined, ...toStored(document) };
+    try {
+      return (await updateIf(change, filter, setting(fields))) ? 'written' : 'stale';
+    } catch (error) {
+      if (!isDuplicate(error)) throw error;
+      return 'key-taken';
+    }
+  }
+
   async function write(document: NewDocument): Promise<WriteOutcome> {
+    const swap = document.version === 1 ? create : update;
     const outcome = await swap(document);
     if (outcome !== 'key-taken') return outcome;
     // The unique index also counts expired documents. Whoever removes one, its keys are then free.

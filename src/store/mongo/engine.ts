@@ -1,11 +1,12 @@
 import type { mongo } from 'mongoose';
 import type { Engine, EngineOptions, MongooseConnection } from '../engine.js';
 import type { StoreReport } from '../store.js';
-import { batchedWrite, DURABLE, type Expiring, expiredAt } from './commands.js';
+import { batchedWrite, DURABLE, type Expiring, expiredAt, type Shared } from './commands.js';
 import { borrow, cannotOpen, connect, type Link } from './connect.js';
 import { documentTable } from './documents.js';
 import { eventTable } from './events.js';
 import { answerOf, isDuplicate } from './faults.js';
+import { Line } from './line.js';
 import { recordTable } from './records.js';
 import { missingIndexes, prepareSchema } from './schema.js';
 
@@ -14,11 +15,12 @@ export async function openMongo(
   { prefix, clock }: EngineOptions,
 ): Promise<Engine> {
   const { db, close } = await prepared(target, prefix);
+  const shared = { clock, line: new Line() };
   return {
-    records: recordTable(db.collection(`${prefix}records`), clock),
-    events: eventTable(db.collection(`${prefix}events`), clock),
-    documents: (name) => documentTable(db.collection(prefix + name), clock),
-    spend: spendingIn(db.collection(`${prefix}spent`)),
+    records: recordTable(db.collection(`${prefix}records`), shared),
+    events: eventTable(db.collection(`${prefix}events`), shared),
+    documents: (name) => documentTable(db.collection(prefix + name), shared),
+    spend: spendingIn(db.collection(`${prefix}spent`), shared),
     ping: async () => void (await answerOf(db.command({ ping: 1 }, { readPreference: 'primary' }))),
     inspect: () => answerOf(report(db, prefix)),
     close,
@@ -37,8 +39,8 @@ async function prepared(target: string | MongooseConnection, prefix: string): Pr
   }
 }
 
-function spendingIn(spent: mongo.Collection<Expiring>): Engine['spend'] {
-  const write = batchedWrite(spent, DURABLE);
+function spendingIn(spent: mongo.Collection<Expiring>, shared: Shared): Engine['spend'] {
+  const write = batchedWrite(shared, spent, DURABLE);
   return async (key, expiresAt, now) => {
     // Takes over an expired mark or makes a new one. Beside a live one, it collides on `_id`.
     const filter = { _id: key, ...expiredAt(now) };

@@ -1,8 +1,7 @@
 import type { mongo } from 'mongoose';
-import type { Clock } from '../../clock.js';
 import type { EventTable } from '../engine.js';
 import type { Key } from '../keys.js';
-import { batchedWrite, type Expiring, liveAt, REPLICATED } from './commands.js';
+import { batchedWrite, type Expiring, liveAt, REPLICATED, type Shared } from './commands.js';
 import { answerOf, isDuplicate } from './faults.js';
 
 interface Row extends Expiring {
@@ -12,8 +11,9 @@ interface Row extends Expiring {
   tenants?: Key[];
 }
 
-export function eventTable(events: mongo.Collection<Row>, clock: Clock): EventTable {
-  const write = batchedWrite(events, REPLICATED);
+export function eventTable(events: mongo.Collection<Row>, shared: Shared): EventTable {
+  const { clock } = shared;
+  const write = batchedWrite(shared, events, REPLICATED);
 
   return {
     async append({ position, json, type, account, tenants, expiresAt }) {

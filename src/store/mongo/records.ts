@@ -1,5 +1,4 @@
 import type { mongo } from 'mongoose';
-import type { Clock } from '../../clock.js';
 import type { NewRecord, RecordTable } from '../engine.js';
 import type { Key } from '../keys.js';
 import { ifGiven } from '../values.js';
@@ -10,6 +9,9 @@ import {
   type Expiring,
   liveAt,
   REPLICATED,
+  type Shared,
+  setting,
+  updateIf,
 } from './commands.js';
 import { answerOf } from './faults.js';
 import { WriteOrder } from './write-order.js';
@@ -22,10 +24,12 @@ interface Row extends Expiring {
   account?: Key;
 }
 
-export function recordTable(records: mongo.Collection<Row>, clock: Clock): RecordTable {
+export function recordTable(records: mongo.Collection<Row>, shared: Shared): RecordTable {
+  const { clock } = shared;
   const order = new WriteOrder();
-  const write = batchedWrite(records, REPLICATED);
-  const revoke = batchedWrite(records, DURABLE);
+  const write = batchedWrite(shared, records, REPLICATED);
+  const revoke = batchedWrite(shared, records, DURABLE);
+  const use = batchedWrite(shared, records, DURABLE);
   const inGrant = (grant: Key) => `\0${grant}`;
 
   return {
@@ -36,14 +40,14 @@ export function recordTable(records: mongo.Collection<Row>, clock: Clock): Recor
       );
     },
     get: batchedFind(
+      shared,
       (keys) => records.find({ _id: { $in: keys } }),
       (row) => [row._id],
-      clock,
     ),
     getByAlias: batchedFind(
+      shared,
       (aliases) => records.find({ alias: { $in: aliases } }),
       (row) => [row.alias],
-      clock,
     ),
     async keysOfAccount(account) {
       const found = records.find(
@@ -53,13 +57,10 @@ export function recordTable(records: mongo.Collection<Row>, clock: Clock): Recor
       return (await answerOf(found.toArray())).map((row) => row._id);
     },
     consume: (key) =>
-      order.run([key], async () => {
+      order.run([key], () => {
         const now = clock();
         const unused = { _id: key, consumedAt: { $exists: false }, ...liveAt(now) };
-        const result = await answerOf(
-          records.updateOne(unused, { $set: { consumedAt: now } }, DURABLE),
-        );
-        return result.modifiedCount === 1;
+        return updateIf(use, unused, { $set: { consumedAt: now } });
       }),
     remove: (key) => order.run([key], () => revoke({ deleteOne: { filter: { _id: key } } })),
     removeByGrant: (grant) =>
@@ -67,19 +68,8 @@ export function recordTable(records: mongo.Collection<Row>, clock: Clock): Recor
   };
 }
 
-/** Replaces all but `consumedAt`. An absent field is unset, which keeps it out of its index. */
+/** Replaces all but `consumedAt`. */
 function replacing({ json, expiresAt, alias, grant, account }: NewRecord): mongo.UpdateFilter<Row> {
-  const optional = {
-    expiresAt: ifGiven(expiresAt, (time) => new Date(time)),
-    alias,
-    grant,
-    account,
-  };
-  const $set: mongo.Document = { json };
-  const $unset: Record<string, true> = {};
-  for (const [field, value] of Object.entries(optional)) {
-    if (value === undefined) $unset[field] = true;
-    else $set[field] = value;
-  }
-  return Object.keys($unset).length > 0 ? { $set, $unset } : { $set };
+  const expiry = ifGiven(expiresAt, (time) => new Date(time));
+  return setting({ json, expiresAt: expiry, alias, grant, account });
 }

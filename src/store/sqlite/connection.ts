@@ -1,5 +1,6 @@
 import type Database from 'libsql';
 import { UnavailableError } from '../../errors.js';
+import { atLull } from '../lull.js';
 
 /** libsql aborts the process on a parameter of any other type. */
 type Parameter = string | number | null;
@@ -16,7 +17,7 @@ interface Write {
 
 const AWAY = /^SQLITE_(BUSY|LOCKED|FULL|IOERR|CANTOPEN|READONLY|NOMEM|PROTOCOL)/;
 
-/** Prepared statements, and a group commit: the writes of one turn share one transaction. */
+/** Prepared statements, and a group commit: the writes of concurrent requests share one transaction. */
 export class Connection {
   readonly #database: Database.Database;
   readonly #statements = new Map<string, Database.Statement<[Parameter[]]>>();
@@ -55,7 +56,8 @@ export class Connection {
         const result = change();
         return () => resolve(result);
       };
-      if (this.#waiting.push({ durability, apply, reject }) === 1) setImmediate(this.#flush);
+      const isFirst = this.#waiting.push({ durability, apply, reject }) === 1;
+      if (isFirst) atLull(() => this.#waiting.length, this.#flush);
     });
   }
 

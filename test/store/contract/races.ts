@@ -26,6 +26,33 @@ export function racesContract(the: Subject) {
     expect(results.sort()).toEqual(oneOf(true, false));
   });
 
+  it('gives each of many consumes its own answer', async () => {
+    const { records } = the.store;
+    // In turn: unused, used, expired, and never there.
+    await times(40, async (i) => {
+      const expiresAt = i % 4 === 2 ? the.now : undefined;
+      if (i % 4 < 3) await records.put('Code', `mixed-${i}`, {}, { expiresAt });
+      if (i % 4 === 1) await records.consume('Code', `mixed-${i}`);
+    });
+    const results = await times(40, (i) => records.consume('Code', `mixed-${i}`));
+    expect(results).toEqual(results.map((_, i) => i % 4 === 0));
+    expect(await records.get('Code', 'mixed-3')).toBeUndefined();
+  });
+
+  it('gives each of many changes its own outcome, and brings nothing back', async () => {
+    await times(4, (i) => links(0).write(`mixed-${i}`, 0, 'old', { keys: [`own-${i}`] }));
+    await links(0).remove('mixed-2');
+    const outcomes = await Promise.all([
+      links(0).write('mixed-0', 1, 'new', { keys: ['own-0'] }),
+      links(0).write('mixed-1', 2, 'new'),
+      links(0).write('mixed-2', 1, 'new'),
+      links(0).write('mixed-3', 1, 'new', { keys: ['own-1'] }),
+    ]);
+    expect(outcomes).toEqual(['written', 'stale', 'stale', 'key-taken']);
+    const stored = await times(4, (i) => links(0).get(`mixed-${i}`));
+    expect(stored.map((found) => found?.data)).toEqual(['new', 'old', undefined, 'old']);
+  });
+
   it('lets one of 50 create, one change and one remove a document', async () => {
     for (const version of [0, 1]) {
       const outcomes = await times(50, (i) => links(i).write('raced', version, i, { keys: ['r'] }));

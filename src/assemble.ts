@@ -22,10 +22,9 @@ function mount(core: Core, assets: Assets, provider: Provider): void {
   core.endSessions = (accountId, scope) => endSessions({ core, provider }, accountId, scope);
   provider.use(withProviderCookies(provider));
   provider.use(siteMiddleware({ core, provider, assets }));
-  provider.use(async (ctx: KoaContextWithOIDC, next) => {
-    await next();
-    completeIntrospection(ctx);
-  });
+  provider.use((ctx: KoaContextWithOIDC, next) =>
+    ctx.request.method === 'POST' ? next().then(() => completeIntrospection(ctx)) : next(),
+  );
 }
 
 /** Wires the parts together, behind the public interface. */

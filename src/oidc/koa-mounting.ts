@@ -1,4 +1,4 @@
-import type { Context, Middleware } from 'koa';
+import type { Context, Middleware, Next } from 'koa';
 import type Provider from 'oidc-provider';
 
 /**
@@ -6,8 +6,7 @@ import type Provider from 'oidc-provider';
  * with that app's keys, and check it with its own. On its routes it gets its own cookie jar.
  */
 export function withProviderCookies(provider: Provider): Middleware {
-  return async (ctx: Context, next) => {
-    if (ctx.app === provider) return next();
+  async function underMount(ctx: Context, next: Next): Promise<void> {
     const outer = ctx.cookies;
     const get = (): Context['cookies'] => ctx.oidc?.cookies ?? outer;
     Object.defineProperty(ctx, 'cookies', { get, configurable: true });
@@ -16,5 +15,6 @@ export function withProviderCookies(provider: Provider): Middleware {
     } finally {
       Reflect.deleteProperty(ctx, 'cookies');
     }
-  };
+  }
+  return (ctx, next) => (ctx.app === provider ? next() : underMount(ctx, next));
 }

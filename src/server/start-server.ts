@@ -9,6 +9,7 @@ import { openStore } from '../store/open-store.js';
 import { createProvider, type Parts } from './create-provider.js';
 import { followSigningKeys } from './follow-keys.js';
 import { clientAddress } from './http/client-address.js';
+import { CookieSigner } from './http/cookie-signer.js';
 import { catchFaults, limitBody, watchFaults } from './http/faults.js';
 import { health } from './http/health.js';
 import { pinToIssuer, underIssuer } from './http/issuer-address.js';
@@ -49,6 +50,7 @@ async function createApp(
   provider.use(limitBody);
   provider.use(postAsGet(settings.plugin.issuer));
   pinToIssuer(provider);
+  provider.keys = new CookieSigner(new Keyring(settings.plugin.secrets).cookieKeys);
   watchFaults(provider, logger);
   if (metrics) passkeys.on('*', metrics.count);
   return { passkeys, handle: provider.callback() };

@@ -23,9 +23,12 @@ export function renderFault(visit: Visit, error: unknown): void {
   }
 }
 
+const areaOf = (path: string): string => path.split('/', 2)[1] ?? '';
+
 /** Our routes. Each gets a `Visit`, and whatever it throws becomes a page. */
 export class Routes {
-  readonly #router = new Router({ sensitive: true });
+  /** By the first segment of their paths, since a router tries each of its routes in turn. */
+  readonly #routers = new Map<string, Router>();
   readonly #site: Site;
   readonly #gate: Gate;
 
@@ -45,7 +48,9 @@ export class Routes {
 
   /** The body is left unread. */
   on(method: string, path: string, handler: Handler): void {
-    this.#router.register(path, [method], async (ctx: RouterContext) => {
+    const router = this.#routers.get(areaOf(path)) ?? new Router({ sensitive: true });
+    this.#routers.set(areaOf(path), router);
+    router.register(path, [method], async (ctx: RouterContext) => {
       const visit = startVisit(this.#site, ctx, ctx.params);
       try {
         if (this.#gate(visit)) await handler(visit);
@@ -56,6 +61,7 @@ export class Routes {
   }
 
   middleware(): ReturnType<Router['routes']> {
-    return this.#router.routes();
+    const areas = new Map([...this.#routers].map(([area, router]) => [area, router.routes()]));
+    return (ctx, next) => areas.get(areaOf(ctx.path))?.(ctx, next) ?? next();
   }
 }

@@ -50,14 +50,14 @@ export function siteMiddleware(site: Site): Middleware {
   // The provider reads a session and writes it back whole. Of two apps that one browser opens at
   // once, one would lose its grant, and its code with it. This holds within one process only.
   const inTurn = takingTurns();
-  async function authorize(ctx: Context, next: Next): Promise<void> {
-    if (!withinLimit(ctx)) return;
+  function authorize(ctx: Context, next: Next): Promise<void> | undefined {
+    if (!withinLimit(ctx)) return undefined;
     const session = ctx.cookies.get(provider.cookieName('session'), { signed: false });
-    await (session ? inTurn(session, next) : next());
+    return session ? inTurn(session, next) : next();
   }
 
-  return async (ctx, next) => {
-    const { path, method } = ctx;
+  return (ctx, next) => {
+    const { path, method } = ctx.request;
     if (!OUR_PATHS.test(path)) {
       // The provider takes its paths in any case, and with a closing slash.
       const endpoint = path.toLowerCase().replace(/\/+$/, '');
@@ -66,7 +66,8 @@ export function siteMiddleware(site: Site): Middleware {
     }
     if (isApiPath(path)) return api(ctx);
     if (path.startsWith(`${ASSET_PATH}/`) && (method === 'GET' || method === 'HEAD')) {
-      return (await assets.serve(ctx, path.slice(ASSET_PATH.length + 1))) ? undefined : next();
+      const name = path.slice(ASSET_PATH.length + 1);
+      return assets.serve(ctx, name).then((isServed) => (isServed ? undefined : next()));
     }
     return dispatch(ctx as Parameters<typeof dispatch>[0], next);
   };

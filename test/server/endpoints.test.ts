@@ -181,6 +181,14 @@ describe('over HTTP', () => {
     expect((await send(`http://${other}${path}`)).status).toBe(400);
   });
 
+  it('a session cookie counts only with its own signature', async () => {
+    const { browser } = await passkeyPerson(server);
+    const cookie = await browser.jar.getCookieString(server.issuer);
+    const statusWith = async (cookie) => (await send('/account', { headers: { cookie } })).status;
+    expect(await statusWith(cookie)).toBe(200);
+    expect(await statusWith(cookie.replace(/(?<=_session\.sig=).{6}/, 'forged'))).toBe(303);
+  });
+
   it('X-Forwarded-For is not believed unless a proxy is trusted', async () => {
     const answer = await send('/jwks', { headers: { 'x-forwarded-for': '203.0.113.9' } });
     expect((await logOf(answer)).address).toBe('127.0.0.1');

@@ -1,4 +1,4 @@
-import { BlockList, isIP } from 'node:net';
+import { BlockList, isIP, type Socket } from 'node:net';
 import type { Middleware } from 'koa';
 
 const familyOf = (address: string): 'ipv4' | 'ipv6' => (address.includes(':') ? 'ipv6' : 'ipv4');
@@ -20,17 +20,34 @@ function listOf(ranges: readonly string[]): BlockList {
   return list;
 }
 
+interface Peer {
+  address: string;
+  isProxy: boolean;
+}
+
 /**
  * Sets `ctx.ip`. Each proxy appends its peer to X-Forwarded-For, so the header is read from the
  * right, for as long as a trusted proxy vouches for the entry. The rest is the visitor's own text.
  */
 export function clientAddress(trustedProxies: readonly string[]): Middleware {
   const trusted = listOf(trustedProxies);
+  const isProxy = (address: string): boolean => trusted.check(address, familyOf(address));
+
+  // The list is slow to ask, and a proxy sends many requests over one connection.
+  const peers = new WeakMap<Socket, Peer>();
+  function peerOf(socket: Socket): Peer {
+    const address = bare(socket.remoteAddress ?? '');
+    const peer = { address, isProxy: isProxy(address) };
+    peers.set(socket, peer);
+    return peer;
+  }
+
   return (ctx, next) => {
-    let address = bare(ctx.req.socket.remoteAddress ?? '');
-    const hops = trustedProxies.length > 0 ? ctx.get('x-forwarded-for').split(',') : [];
+    const peer = peers.get(ctx.req.socket) ?? peerOf(ctx.req.socket);
+    let { address } = peer;
+    const hops = peer.isProxy ? ctx.get('x-forwarded-for').split(',') : [];
     for (const hop of hops.reverse().map(bare)) {
-      if (!isIP(hop) || !trusted.check(address, familyOf(address))) break;
+      if (!isIP(hop) || (address !== peer.address && !isProxy(address))) break;
       address = hop;
       ctx.state.isForwarded = true;
     }

@@ -16,11 +16,14 @@ export function health(store: Store): Middleware {
       () => true,
       () => false,
     );
-  return async (ctx, next) => {
-    if (!PROBES.has(ctx.path) || !['GET', 'HEAD'].includes(ctx.method)) return next();
+  async function probe(ctx: Context): Promise<void> {
     const isWell = ctx.path === '/healthz' || (await storeAnswers());
     ctx.set('Cache-Control', 'no-store');
     ctx.status = isWell ? 200 : 503;
     ctx.body = { status: isWell ? 'ok' : 'unavailable', forwardedFor: forwardedFor(ctx) };
+  }
+  return (ctx, next) => {
+    const { path, method } = ctx.request;
+    return PROBES.has(path) && ['GET', 'HEAD'].includes(method) ? probe(ctx) : next();
   };
 }

@@ -21,19 +21,20 @@ export function pinToIssuer(provider: Provider): void {
 export function underIssuer(issuer: string): Middleware {
   const basePath = basePathOf(issuer);
   const accountPage = new URL(`${basePath}/account`, issuer).href;
-  return async (ctx, next) => {
-    const { path, url } = ctx;
+  return (ctx, next) => {
+    const { path, url } = ctx.request;
     // A request line with a whole URL would put its host into the provider's links.
     if (!url.startsWith('/')) ctx.status = 400;
     else if (path === '/' || path === basePath || path === `${basePath}/`)
       ctx.redirect(accountPage);
     else if (url.startsWith(`${basePath}/`)) {
       ctx.url = url.slice(basePath.length);
-      await next();
+      return next();
     } else if (path === OAUTH_METADATA + basePath) {
       // RFC 8414, section 3.1
       ctx.url = OAUTH_METADATA;
-      await next();
-    } else if (AT_ROOT.test(path)) await next();
+      return next();
+    } else if (AT_ROOT.test(path)) return next();
+    return undefined;
   };
 }

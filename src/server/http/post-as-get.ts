@@ -1,4 +1,4 @@
-import type { Middleware } from 'koa';
+import type { Context, Middleware } from 'koa';
 import readBody from 'raw-body';
 
 const PATHS = new Set(['/auth', '/session/end']);
@@ -11,8 +11,7 @@ const LIMIT = 8 * 1024;
  */
 export function postAsGet(issuer: string): Middleware {
   const base = issuer.replace(/\/$/, '');
-  return async (ctx, next) => {
-    if (ctx.method !== 'POST' || !PATHS.has(ctx.path)) return next();
+  async function sendRound(ctx: Context): Promise<void> {
     const form = await readBody(ctx.req, { limit: LIMIT, encoding: true }).catch(() => undefined);
     if (form === undefined) {
       ctx.status = 413;
@@ -21,5 +20,9 @@ export function postAsGet(issuer: string): Middleware {
     }
     ctx.status = 303;
     ctx.redirect(`${base}${ctx.path}?${new URLSearchParams(form)}`);
+  }
+  return (ctx, next) => {
+    const { path, method } = ctx.request;
+    return method === 'POST' && PATHS.has(path) ? sendRound(ctx) : next();
   };
 }

@@ -1,5 +1,7 @@
+import { randomUUID } from 'node:crypto';
 import type { Middleware } from 'koa';
 import type { Logger } from 'pino';
+import type { Logger as PluginLogger } from '../../logger.js';
 import { PROBES } from './health.js';
 
 const BEFORE_A_SECRET = new Set(['link', 'invitation', 'sign-in', 'auth']);
@@ -7,7 +9,7 @@ const WORD = /^[a-z.-]{0,26}$/;
 const MAX_SEGMENTS = 8;
 
 /** Keeps only plain words, so that the token of a mistyped or mangled link is hidden as well. */
-export function loggablePath(path: string): string {
+function loggablePath(path: string): string {
   return path
     .split('/', MAX_SEGMENTS)
     .map((segment, index, all) =>
@@ -16,19 +18,42 @@ export function loggablePath(path: string): string {
     .join('/');
 }
 
+/** Lighter than pino's child logger, and most requests log nothing through it. */
+class RequestLogger implements PluginLogger {
+  readonly #root: Logger;
+  readonly #requestId: string;
+
+  constructor(root: Logger, requestId: string) {
+    this.#root = root;
+    this.#requestId = requestId;
+  }
+
+  info(fields: object, message: string): void {
+    this.#root.info({ requestId: this.#requestId, ...fields }, message);
+  }
+
+  warn(fields: object, message: string): void {
+    this.#root.warn({ requestId: this.#requestId, ...fields }, message);
+  }
+
+  error(fields: object, message: string): void {
+    this.#root.error({ requestId: this.#requestId, ...fields }, message);
+  }
+}
+
 /** One line for each request. Its ID is also on the answer, and on all that the request logs. */
 export function requestLog(root: Logger): Middleware {
   return async (ctx, next) => {
     const started = performance.now();
-    const requestId = crypto.randomUUID();
-    const logger = root.child({ requestId });
-    ctx.state.logger = logger;
+    const requestId = randomUUID();
+    ctx.state.logger = new RequestLogger(root, requestId);
     ctx.set('X-Request-Id', requestId);
     await next();
-    const level = PROBES.has(ctx.path) ? 'debug' : 'info';
-    if (!logger.isLevelEnabled(level)) return;
-    const { method, status, ip: address } = ctx;
+    const { method, path, ip: address } = ctx.request;
+    const level = PROBES.has(path) ? 'debug' : 'info';
+    if (!root.isLevelEnabled(level)) return;
+    const { status } = ctx.response;
     const ms = Math.round((performance.now() - started) * 10) / 10;
-    logger[level]({ method, path: loggablePath(ctx.path), status, ms, address }, 'request');
+    root[level]({ requestId, method, path: loggablePath(path), status, ms, address }, 'request');
   };
 }

@@ -24,8 +24,11 @@ async function stopAll(): Promise<void> {
   await Promise.all(subjects.splice(0).map((subject) => subject.stop()));
   await endProcesses();
 }
+let interrupted: Promise<never> | undefined;
 for (const signal of ['SIGINT', 'SIGTERM']) {
-  process.once(signal, () => stopAll().finally(() => process.exit(1)));
+  process.once(signal, () => {
+    interrupted = stopAll().then(() => process.exit(1));
+  });
 }
 
 console.log(`${cpus().length} cores of ${cpus()[0]?.model}, Node ${process.version}`);
@@ -39,6 +42,8 @@ for (const store of plan.store) {
     }
     await measure();
   } finally {
+    // The journeys under way fail once their server is gone, which is no fault to report.
+    await interrupted;
     await stopAll();
   }
 }

@@ -14,7 +14,7 @@ export interface Figures {
   commands: number;
 }
 
-export function percentile(values: number[], share: number): number {
+function percentile(values: number[], share: number): number {
   const sorted = values.toSorted((first, second) => first - second);
   return sorted[Math.ceil(share * sorted.length) - 1] ?? Number.NaN;
 }

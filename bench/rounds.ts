@@ -9,10 +9,10 @@ export async function warmUp(plan: Plan, subject: Subject, count: number): Promi
   await drive(await openLanes(subject, 'passkey', plan.concurrency), count);
 }
 
-/** From new processes, so that what is measured is the build as it is after `--pause`. */
+/** After `--pause` from new processes, so that what is measured is the build as it is by then. */
 export async function warmAfresh(plan: Plan, subjects: Subject[]): Promise<void> {
   for (const subject of subjects) {
-    await subject.restart();
+    if (plan.pause) await subject.restart();
     await warmUp(plan, subject, plan.warmUp);
   }
 }

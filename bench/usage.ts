@@ -26,7 +26,7 @@ function withChildren(pid: number): number[] {
   return [pid, ...pids.filter((other) => stat(other)[1] === pid)];
 }
 
-export const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
+const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 
 /** User and system time of all threads and children, those that have ended included. */
 export function cpuMs(pid: number | undefined): number {

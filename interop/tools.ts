@@ -1,23 +1,14 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { installFromDebian } from '../test/support/debian.js';
 import { CACHE, run } from '../test/support/services.js';
 
 export const clientPath = (path) => fileURLToPath(new URL(`clients/${path}`, import.meta.url));
 
-let updated: Promise<unknown> | undefined;
-
-/** Installs Debian's packages unless `file` is there, and returns its path. */
-export async function fromDebian(file, ...packages) {
-  if (existsSync(file)) return file;
-  if (process.getuid?.() !== 0 || !existsSync('/etc/debian_version')) {
-    throw new Error(`${file} is missing. On Debian: apt-get install ${packages.join(' ')}`);
-  }
-  console.error(`Installing ${packages.join(' and ')} with apt-get`);
-  const options = { env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } };
-  updated ??= run('apt-get', ['update', '-qq'], options);
-  await updated;
-  await run('apt-get', ['install', '-qq', '--no-install-recommends', ...packages], options);
+/** Installs Debian's package unless `file` is there, and returns its path. */
+export async function fromDebian(file, name) {
+  if (!existsSync(file)) await installFromDebian(name);
   return file;
 }
 

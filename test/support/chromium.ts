@@ -2,6 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import type { Browser, LaunchOptions } from 'playwright-core';
+import { installFromDebian } from './debian.js';
 import { CACHE, findProgram, run } from './services.js';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable', 'chrome'];
@@ -48,7 +49,7 @@ async function search(): Promise<string> {
   const present = installed();
   if (present) return present;
   const reasons = [];
-  for (const install of [fromDebian, fromPlaywright]) {
+  for (const install of [() => installFromDebian('chromium'), fromPlaywright]) {
     await install().catch((error) => reasons.push(String(error).trim()));
     const path = installed();
     if (path) return path;
@@ -65,16 +66,6 @@ function downloaded(): string | undefined {
   const files = readdirSync(DOWNLOADS, { recursive: true, encoding: 'utf8' });
   const program = files.find((file) => DOWNLOADED_NAMES.includes(basename(file)));
   return program && join(DOWNLOADS, program);
-}
-
-async function fromDebian(): Promise<void> {
-  if (process.getuid?.() !== 0 || !existsSync('/etc/debian_version')) {
-    throw new Error('apt-get needs root on Debian');
-  }
-  console.error('Installing Chromium with apt-get');
-  const options = { env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } };
-  await run('apt-get', ['update', '-qq'], options);
-  await run('apt-get', ['install', '-qq', '--no-install-recommends', 'chromium'], options);
 }
 
 async function fromPlaywright(): Promise<void> {

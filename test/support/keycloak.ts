@@ -5,11 +5,12 @@ import { createReadStream, existsSync } from 'node:fs';
 import { mkdir, mkdtemp, rename, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { installFromDebian } from './debian.js';
 import { startPostgres } from './postgres.js';
-import { endWithThisProcess, installFromDebian, untilPrinted } from './programs.js';
+import { endWithThisProcess, untilPrinted } from './programs.js';
 import { CACHE, findProgram, freePort, run } from './services.js';
 
-export const KEYCLOAK_VERSION = '26.7.3';
+const KEYCLOAK_VERSION = '26.7.3';
 
 const ARTIFACT = `org.keycloak:keycloak-quarkus-dist:${KEYCLOAK_VERSION}:tar.gz`;
 const ARCHIVE = join(CACHE, `keycloak-quarkus-dist-${KEYCLOAK_VERSION}.tar.gz`);

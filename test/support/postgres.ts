@@ -4,7 +4,8 @@ import { existsSync, readdirSync } from 'node:fs';
 import { chown, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { endWithThisProcess, installFromDebian, untilPrinted } from './programs.js';
+import { installFromDebian } from './debian.js';
+import { endWithThisProcess, untilPrinted } from './programs.js';
 import { findProgram, freePort, run } from './services.js';
 
 const DEBIAN = '/usr/lib/postgresql';

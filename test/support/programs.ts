@@ -1,16 +1,4 @@
 import { type ChildProcess, spawn } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { run } from './services.js';
-
-export async function installFromDebian(name: string): Promise<void> {
-  if (process.getuid?.() !== 0 || !existsSync('/etc/debian_version')) {
-    throw new Error(`Install ${name}: apt-get needs root on Debian`);
-  }
-  console.error(`Installing ${name} with apt-get`);
-  const options = { env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } };
-  await run('apt-get', ['update', '-qq'], options);
-  await run('apt-get', ['install', '-qq', '--no-install-recommends', name], options);
-}
 
 /** Rejects with the end of the output if the program stops first. It goes on draining the pipes. */
 export function untilPrinted(child: ChildProcess, pattern: RegExp): Promise<void> {

@@ -11,7 +11,7 @@ import { storeUrl } from './stores.js';
 export const SECRET = 'a-secret-for-tests-of-more-than-32-characters';
 
 const { privateKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
-export const JWKS = { keys: [privateKey.export({ format: 'jwk' })] };
+const JWKS = { keys: [privateKey.export({ format: 'jwk' })] };
 
 const HOUR = 3600;
 const FORTNIGHT = 14 * 24 * HOUR;

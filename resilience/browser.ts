@@ -27,7 +27,7 @@ export async function answerTo(url: string, init: RequestInit = {}): Promise<Ans
   }
 }
 
-export function tokenRequest(cluster: Cluster, grant: Record<string, string>): Shot {
+function tokenRequest(cluster: Cluster, grant: Record<string, string>): Shot {
   const headers = { authorization: `Basic ${btoa(`${CLIENT.client_id}:${CLIENT.client_secret}`)}` };
   return (turn) =>
     answerTo(cluster.at(turn, '/token'), {

@@ -21,7 +21,7 @@ export function claimsFor({ claims, findAccount }: Configuration): Configuration
 }
 
 /** RFC 9470, section 6. */
-export function signInClaims({ oidc }: KoaContextWithOIDC): { acr?: string; auth_time?: number } {
+function signInClaims({ oidc }: KoaContextWithOIDC): { acr?: string; auth_time?: number } {
   const { AuthorizationCode, RefreshToken, DeviceCode, BackchannelAuthenticationRequest } =
     oidc.entities;
   const source =

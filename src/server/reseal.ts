@@ -1,11 +1,10 @@
 import { accountDocuments, accountIndex } from '../accounts/repository.js';
+import { inBatches } from '../admin/paging.js';
 import type { Core } from '../core.js';
 import { resealSigningKeys } from '../oidc/signing-keys.js';
 import type { Keyring } from '../secrets/keyring.js';
 import type { DocumentIndex, Documents, Versioned } from '../store/store.js';
-import { clientDocuments } from '../tenants/clients.js';
-
-const PAGE_SIZE = 200;
+import { clientDocuments, clientIndex } from '../tenants/clients.js';
 
 /** Where one kind of document keeps its sealed value. */
 interface Sealed<T> {
@@ -48,9 +47,7 @@ async function resealEach<T>(
   unreadable: string[],
 ): Promise<number> {
   let resealed = 0;
-  let after: string | undefined;
-  do {
-    const { items, next } = await kind.documents.list({ after, limit: PAGE_SIZE });
+  for await (const items of inBatches((range) => kind.documents.list(range))) {
     await Promise.all(
       items.map(async (stored) => {
         const outcome = await resealOne(keyring, kind, stored);
@@ -58,8 +55,7 @@ async function resealEach<T>(
         if (outcome === 'unreadable') unreadable.push(`${kind.noun} ${stored.id}`);
       }),
     );
-    after = next;
-  } while (after);
+  }
   return resealed;
 }
 
@@ -89,7 +85,7 @@ export async function resealAll(core: Core): Promise<ResealReport> {
       documents: clientDocuments(core),
       read: ({ secret }) => secret,
       replace: (client, secret) => ({ ...client, secret }),
-      index: ({ metadata: { tenant } }) => ({ groups: typeof tenant === 'string' ? [tenant] : [] }),
+      index: clientIndex,
     },
     unreadable,
   );

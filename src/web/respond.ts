@@ -8,7 +8,7 @@ import type { Visit } from './visit.js';
  * There is no `form-action`: browsers apply it to every redirect after a post, and a sign-in ends
  * in redirects through apps whose addresses are not known here.
  */
-export const CONTENT_SECURITY_POLICY = [
+const CONTENT_SECURITY_POLICY = [
   "default-src 'none'",
   "script-src 'self'",
   "style-src 'self'",
@@ -53,7 +53,7 @@ function isFetch({ ctx }: Visit): boolean {
   return ctx.method === 'POST' && ctx.path.endsWith('/options');
 }
 
-export function textOf({ language }: Visit, message: Message): string {
+function textOf({ language }: Visit, message: Message): string {
   if (message.ok) return language.t(`notice.${message.notice}`, message.values);
   const seconds = message.values?.seconds;
   const when = typeof seconds === 'number' ? language.after(seconds) : undefined;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 
 /** WebAuthn Level 3, section 7.1. */
-const MAX_ID_BYTES = 1023;
+export const MAX_ID_BYTES = 1023;
 const MAX_TRANSPORTS = 8;
 
 /** Some password managers pad their base64, or use its other alphabet. */

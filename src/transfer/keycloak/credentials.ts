@@ -2,6 +2,7 @@ import { ScureBase32Plugin } from 'otplib';
 import { z } from 'zod';
 import { tidyKeyName } from '../../accounts/names.js';
 import type { StoredKey, StoredPassword, StoredTotp } from '../../factors/stored.js';
+import { MAX_ID_BYTES } from '../../factors/webauthn/answers.js';
 import { publicKeyProblem } from '../../factors/webauthn/public-key.js';
 import type { Keyring } from '../../secrets/keyring.js';
 import type { Problem } from '../entry.js';
@@ -9,8 +10,6 @@ import { foreignPassword, foreignTotp } from '../foreign-account.js';
 import { parseJson } from '../json.js';
 import { quoted } from '../quoted.js';
 import type { Credential } from './shapes.js';
-
-const MAX_CREDENTIAL_ID_BYTES = 1023;
 
 /** Either alphabet, since Keycloak uses both. */
 const bytes = z
@@ -36,7 +35,7 @@ const OTP = z.object({
 });
 
 const WEBAUTHN = z.object({
-  credentialId: bytes.refine(({ length }) => length > 0 && length <= MAX_CREDENTIAL_ID_BYTES),
+  credentialId: bytes.refine(({ length }) => length > 0 && length <= MAX_ID_BYTES),
   credentialPublicKey: bytes,
   counter: z.number().int().min(0),
   aaguid: z.guid().catch('00000000-0000-0000-0000-000000000000'),

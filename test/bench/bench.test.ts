@@ -25,4 +25,11 @@ describe.runIf(process.platform === 'linux')('the benchmark', { timeout: 240_000
     const report = await bench('--store mongodb --many-accounts 50');
     expect(report).toMatch(/^\| ours on MongoDB, 50 accounts \|.*\| 0 \|$/m);
   });
+
+  test('reports memory at each tenth of a soak', async () => {
+    const report = await bench('--store sqlite --soak 20');
+    const stages = [...report.matchAll(/^\| (\d+) \| \d+ \|/gm)].map(([, count]) => Number(count));
+    expect(stages).toEqual([2, 4, 6, 8, 10, 12, 14, 16, 18, 20]);
+    expect(report).toMatch(/^Memory in the last stage against the first: \d/m);
+  });
 });

@@ -8,6 +8,8 @@ export default defineConfig({
     maxWorkers: 2,
     // Loading and warming the libraries again for each file would take longer than the tests.
     isolate: false,
+    // Both cores are busy, so threads that help with garbage only wait for each other.
+    execArgv: ['--single-threaded-gc', '--max-semi-space-size=64'],
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },

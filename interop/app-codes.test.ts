@@ -17,8 +17,8 @@ test.skipIf(!HAS_CHROMIUM)(
   "zbarimg reads the QR code from a screenshot, and oathtool's codes sign in",
   { timeout: 600_000 },
   async (context) => {
-    const zbarimg = await need(context, fromDebian('/usr/bin/zbarimg', 'zbar-tools'));
-    const oathtool = await need(context, fromDebian('/usr/bin/oathtool', 'oathtool'));
+    const zbarimg = await need(context, fromDebian('zbar-tools'));
+    const oathtool = await need(context, fromDebian('oathtool'));
     const app = await listen((_request, response) => response.end());
     onTestFinished(app.close);
     const client = {

@@ -1,5 +1,5 @@
 import { chmodSync, mkdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { ACR } from '../src/index.js';
 import { randomToken } from '../src/secrets/tokens.js';
@@ -11,8 +11,6 @@ import { endProcesses, newFolder, startServerProcess } from '../test/support/ser
 import { freePort } from '../test/support/services.js';
 import { builtGoApp, clientPath, fromDebian, need, pythonWithAuthlib } from './tools.js';
 
-const MODULES = '/usr/lib/apache2/modules';
-
 const SHOW_CLAIMS = JSON.stringify(
   Object.fromEntries(
     ['sub', 'acr', 'amr', 'auth_time'].map((name) => [
@@ -23,8 +21,8 @@ const SHOW_CLAIMS = JSON.stringify(
 );
 
 async function apache() {
-  const program = await fromDebian('/usr/sbin/apache2', 'apache2-bin');
-  await fromDebian(`${MODULES}/mod_auth_openidc.so`, 'libapache2-mod-auth-openidc');
+  const program = await fromDebian('apache2-bin');
+  const MODULES = dirname(await fromDebian('libapache2-mod-auth-openidc'));
   const FOLDER = newFolder();
   mkdirSync(join(FOLDER, 'pages'));
   for (const page of ['home', 'payroll']) writeFileSync(join(FOLDER, 'pages', page), SHOW_CLAIMS);

@@ -1,4 +1,4 @@
-import { cpSync, existsSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
@@ -30,28 +30,27 @@ const tool = (name, cwd, ...args) => sh(cwd, join(ROOT, 'node_modules/.bin', nam
 
 const packed = {};
 
-async function pack() {
-  const folder = newFolder();
-  const output = await sh(
-    ROOT,
-    'npm',
-    'pack',
-    '--json',
-    '--ignore-scripts',
-    '--pack-destination',
-    folder,
-  );
-  const [{ filename, files }] = JSON.parse(output.slice(output.search(/^\[/m)));
-  return { path: join(folder, filename), files: files.map(({ path }) => path) };
-}
-
-/** A repository with the files of this checkout as they are now, committed or not. */
-async function gitUrl() {
+/** A folder with the files of this checkout as they are now, committed or not. */
+async function snapshot() {
   const folder = newFolder();
   const listed = await sh(ROOT, 'git', 'ls-files', '-z', '-co', '--exclude-standard');
   for (const path of listed.split('\0').filter((path) => path && existsSync(join(ROOT, path)))) {
     cpSync(join(ROOT, path), join(folder, path));
   }
+  return folder;
+}
+
+/** From a copy, since packing builds, and other tests run this checkout's build meanwhile. */
+async function pack() {
+  const folder = await snapshot();
+  symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
+  const output = await sh(folder, 'npm', 'pack', '--json');
+  const [{ filename, files }] = JSON.parse(output.slice(output.search(/^\[/m)));
+  return { path: join(folder, filename), files: files.map(({ path }) => path) };
+}
+
+async function gitUrl() {
+  const folder = await snapshot();
   const git = (...args) =>
     sh(folder, 'git', '-c', 'user.name=test', '-c', 'user.email=test@localhost', ...args);
   await git('init', '--quiet');

@@ -6,10 +6,18 @@ import { CACHE, run } from '../test/support/services.js';
 
 export const clientPath = (path) => fileURLToPath(new URL(`clients/${path}`, import.meta.url));
 
-/** Installs Debian's package unless `file` is there, and returns its path. */
-export async function fromDebian(file, name) {
-  if (!existsSync(file)) await installFromDebian(name);
-  return file;
+/** Each package, and the file that is wanted of it. */
+export const DEBIAN = {
+  'apache2-bin': '/usr/sbin/apache2',
+  'libapache2-mod-auth-openidc': '/usr/lib/apache2/modules/mod_auth_openidc.so',
+  'zbar-tools': '/usr/bin/zbarimg',
+  oathtool: '/usr/bin/oathtool',
+};
+
+/** Installs the package unless its file is there, and returns the file's path. */
+export async function fromDebian(name) {
+  if (!existsSync(DEBIAN[name])) await installFromDebian(name);
+  return DEBIAN[name];
 }
 
 /** A Python that has Authlib, in a virtual environment of its own. */

@@ -11,6 +11,11 @@ import { freePort } from './services.js';
 /** The built command, so `npm run build` comes first. Nothing here needs Vitest. */
 export const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
+/** A test's processes end before optimised code pays for its compiling. A benchmark's do not. */
+const SHORT_LIVED = process.env.VITEST
+  ? ['--no-opt', '--single-threaded-gc', '--min-semi-space-size=16']
+  : [];
+
 export const SECRET = 'a-secret-for-tests-of-more-than-32-characters';
 
 export interface CliOptions {
@@ -91,7 +96,7 @@ export function spawnCli(
   { env, cwd = newFolder(), input }: CliOptions = {},
 ): CliProcess {
   const inherited = Object.entries(process.env).filter(([name]) => !/^OIDC_PASSKEYS_/.test(name));
-  const child = spawn(process.execPath, [CLI, ...args], {
+  const child = spawn(process.execPath, [...SHORT_LIVED, CLI, ...args], {
     cwd,
     env: { ...Object.fromEntries(inherited), ...env },
   });

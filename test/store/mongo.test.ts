@@ -1,5 +1,7 @@
 import globalMongoose, { Mongoose } from 'mongoose';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { batchedUpdateIf } from '../../src/store/mongo/bulk-writes.js';
+import { Line } from '../../src/store/mongo/line.js';
 import { openStore } from '../../src/store/open-store.js';
 import { HAS_MONGOD, storeUrl } from '../support/stores.js';
 import { fill, runEveryQuery } from './every-query.js';
@@ -103,6 +105,16 @@ describe.skipIf(!HAS_MONGOD)('the MongoDB store', () => {
     expect(commands.map(({ updates }) => updates.length)).toEqual([30, 30]);
     for (const name of ['passkeys_records', 'passkeys_accounts']) {
       expect(await db.collection(name).countDocuments()).toBe(0);
+    }
+  });
+
+  it('does not take an insert for a conditional write that matched', async () => {
+    const { db } = await hostConnection().asPromise();
+    const updateIf = batchedUpdateIf({ line: new Line(), clock: Date.now }, db.collection('rows'));
+    // No key of the store is null, and for that one alone MongoDB lets the insert through.
+    const updates = ['absent', null].map((_id) => updateIf({ _id }, { $set: { used: true } }));
+    for (const { reason } of await Promise.allSettled(updates)) {
+      expect(reason?.message).toMatch(/does not answer conditional writes as MongoDB does/);
     }
   });
 

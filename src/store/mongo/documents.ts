@@ -3,16 +3,15 @@ import type { DocumentRow, DocumentTable, NewDocument } from '../engine.js';
 import type { Key } from '../keys.js';
 import type { WriteOutcome } from '../store.js';
 import { ifGiven } from '../values.js';
+import { batchedUpdateIf } from './bulk-writes.js';
 import {
   batchedFind,
-  batchedWrite,
   DURABLE,
   type Expiring,
   expiredAt,
   liveAt,
   type Shared,
   setting,
-  updateIf,
 } from './commands.js';
 import { answerOf, isDuplicate, member } from './faults.js';
 import { WriteOrder } from './write-order.js';
@@ -39,7 +38,7 @@ export function documentTable(documents: mongo.Collection<Row>, shared: Shared):
     (row) => row.keys ?? [],
   );
 
-  const change = batchedWrite(shared, documents, DURABLE);
+  const updateIf = batchedUpdateIf(shared, documents);
 
   /** Alone, since only the error of a single write names the index in which it collided. */
   async function create(document: NewDocument): Promise<WriteOutcome> {
@@ -60,7 +59,7 @@ export function documentTable(documents: mongo.Collection<Row>, shared: Shared):
     const filter = { _id: document.id, version: document.version - 1, ...liveAt(clock()) };
     const fields = { keys: undefined, expiresAt: undefined, ...toStored(document) };
     try {
-      return (await updateIf(change, filter, setting(fields))) ? 'written' : 'stale';
+      return (await updateIf(filter, setting(fields))) ? 'written' : 'stale';
     } catch (error) {
       if (!isDuplicate(error)) throw error;
       return 'key-taken';

@@ -1,7 +1,8 @@
 import type { mongo } from 'mongoose';
 import type { Engine, EngineOptions, MongooseConnection } from '../engine.js';
 import type { StoreReport } from '../store.js';
-import { batchedWrite, DURABLE, type Expiring, expiredAt, type Shared } from './commands.js';
+import { batchedWrite } from './bulk-writes.js';
+import { DURABLE, type Expiring, expiredAt, type Shared } from './commands.js';
 import { borrow, cannotOpen, connect, type Link } from './connect.js';
 import { documentTable } from './documents.js';
 import { eventTable } from './events.js';

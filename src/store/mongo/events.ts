@@ -1,7 +1,8 @@
 import type { mongo } from 'mongoose';
 import type { EventTable } from '../engine.js';
 import type { Key } from '../keys.js';
-import { batchedWrite, type Expiring, liveAt, REPLICATED, type Shared } from './commands.js';
+import { batchedWrite } from './bulk-writes.js';
+import { type Expiring, liveAt, REPLICATED, type Shared } from './commands.js';
 import { answerOf, isDuplicate } from './faults.js';
 
 interface Row extends Expiring {

@@ -2,16 +2,15 @@ import type { mongo } from 'mongoose';
 import type { NewRecord, RecordTable } from '../engine.js';
 import type { Key } from '../keys.js';
 import { ifGiven } from '../values.js';
+import { batchedUpdateIf, batchedWrite } from './bulk-writes.js';
 import {
   batchedFind,
-  batchedWrite,
   DURABLE,
   type Expiring,
   liveAt,
   REPLICATED,
   type Shared,
   setting,
-  updateIf,
 } from './commands.js';
 import { answerOf } from './faults.js';
 import { WriteOrder } from './write-order.js';
@@ -29,7 +28,7 @@ export function recordTable(records: mongo.Collection<Row>, shared: Shared): Rec
   const order = new WriteOrder();
   const write = batchedWrite(shared, records, REPLICATED);
   const revoke = batchedWrite(shared, records, DURABLE);
-  const use = batchedWrite(shared, records, DURABLE);
+  const updateIf = batchedUpdateIf(shared, records);
   const inGrant = (grant: Key) => `\0${grant}`;
 
   return {
@@ -60,7 +59,7 @@ export function recordTable(records: mongo.Collection<Row>, shared: Shared): Rec
       order.run([key], () => {
         const now = clock();
         const unused = { _id: key, consumedAt: { $exists: false }, ...liveAt(now) };
-        return updateIf(use, unused, { $set: { consumedAt: now } });
+        return updateIf(unused, { $set: { consumedAt: now } });
       }),
     remove: (key) => order.run([key], () => revoke({ deleteOne: { filter: { _id: key } } })),
     removeByGrant: (grant) =>

@@ -57,6 +57,8 @@ export function prepareSchema(database: Database.Database, prefix: string): void
   // Asked before the switch to WAL, which would already change a file of a newer format.
   const isCurrent = pending(database, prefix).length === 0;
   database.exec('PRAGMA journal_mode = WAL; PRAGMA foreign_keys = ON; PRAGMA fullfsync = ON');
+  // A log of 32 MB. Index pages are rewritten many times in it, and are then copied back only once.
+  database.exec('PRAGMA wal_autocheckpoint = 8000');
   if (isCurrent && missingIndexes(database, prefix).length === 0) return;
 
   const update = database.transaction(() => {

@@ -29,6 +29,11 @@ export function medians(rounds: Figures[]): Figures {
   return figures;
 }
 
+/** Round by round, since neighbouring rounds share most of the machine's ups and downs. */
+export function ratios(figure: keyof Figures, rounds: Figures[], against: Figures[]): number[] {
+  return rounds.map((round, index) => round[figure] / against[index][figure]);
+}
+
 /** Resolves with how long each journey took. One failure ends the run. */
 export async function drive(lanes: Lane[], count: number): Promise<number[]> {
   const durations: number[] = [];

@@ -1,10 +1,12 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { JOURNEY_NAMES, type JourneyName } from './driver/journeys.js';
 import { STORES, type StoreName } from './subjects/database.js';
 
 export const KEYCLOAK_WARM_UP = 30_000;
 
 export interface Plan {
   store: StoreName[];
+  journey: JourneyName[];
   concurrency: number;
   accounts: number;
   warmUp: number;
@@ -30,11 +32,17 @@ export function readPlan(): Plan {
   const command = new Command('npm run bench --')
     .description('Measures whole sign-ins on the built server, beside the bare provider')
     .addOption(new Option('--store <names...>', 'the stores').choices(stores).default(stores))
+    .addOption(
+      new Option('--journey <names...>', 'the journeys')
+        .choices(JOURNEY_NAMES)
+        .default(JOURNEY_NAMES)
+        .conflicts(['manyAccounts', 'soak']),
+    )
     .option('--concurrency <count>', 'journeys at a time', count, 16)
     .option('--accounts <count>', 'accounts of each kind', count, 1000)
-    .option('--warm-up <count>', 'passkey sign-ins before the first round', count, 6000)
-    .option('--rounds <count>', 'rounds for each server, taken in turn', count, 5)
-    .option('--sign-ins <count>', 'sign-ins in a round', count, 1000)
+    .option('--warm-up <count>', 'passkey sign-ins before the first round', count, 10_000)
+    .option('--rounds <count>', 'rounds for each server, taken in turn', count, 11)
+    .option('--sign-ins <count>', 'sign-ins in a round', count, 500)
     .option('--starts <count>', 'starts that are timed', count, 3)
     .option('--keycloak', 'measure Keycloak on PostgreSQL too, beside the MongoDB servers')
     .option('--keycloak-warm-up <count>', "Keycloak's own warm-up", count, KEYCLOAK_WARM_UP)

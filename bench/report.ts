@@ -1,5 +1,6 @@
 import { appendFileSync } from 'node:fs';
 import { loadavg } from 'node:os';
+import { median } from './measure.js';
 import type { Plan } from './plan.js';
 
 type Row = Record<string, string | number>;
@@ -27,9 +28,17 @@ export function printTable(title: string, rows: Row[]): void {
   console.log(`\n${title}\n\n${lines.map((line) => `| ${line.join(' | ')} |`).join('\n')}`);
 }
 
-export function printRatio(name: string, ratio: number, bound: 'most' | 'least', target: number) {
+/** Judges the median. The range shows how far to trust it. */
+export function printRatio(
+  name: string,
+  values: number[],
+  bound: 'most' | 'least',
+  target: number,
+) {
+  const ratio = median(values);
   const isMet = bound === 'most' ? ratio <= target : ratio >= target;
-  console.log(
-    `\n${name}: ${ratio.toFixed(3)} (at ${bound} ${target}: ${isMet ? 'met' : 'missed'})`,
-  );
+  const [low, high] = [Math.min(...values), Math.max(...values)].map((end) => end.toFixed(3));
+  const range = values.length > 1 ? `, from ${low} to ${high}` : '';
+  const verdict = `at ${bound} ${target}: ${isMet ? 'met' : 'missed'}`;
+  console.log(`\n${name}: ${ratio.toFixed(3)}${range} (${verdict})`);
 }

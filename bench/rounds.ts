@@ -4,17 +4,20 @@ import type { Plan } from './plan.js';
 import { progress, record } from './report.js';
 import type { Subject } from './subjects/subject.js';
 
-export async function warmUp(plan: Plan, subject: Subject, count: number): Promise<void> {
-  progress(`warming ${subject.name} with ${count} sign-ins`);
-  await drive(await openLanes(subject, 'passkey', plan.concurrency), count);
+/** In turns, since V8 drops compiled code in a process that is left idle for long. */
+export async function warmUp(plan: Plan, subjects: Subject[], count: number): Promise<void> {
+  progress(`warming ${subjects.map(({ name }) => name).join(' and ')} with ${count} sign-ins`);
+  const opening = subjects.map((subject) => openLanes(subject, 'passkey', plan.concurrency));
+  const lanesOfEach = await Promise.all(opening);
+  for (let left = count; left > 0; left -= plan.signIns) {
+    for (const lanes of lanesOfEach) await drive(lanes, Math.min(left, plan.signIns));
+  }
 }
 
 /** After `--pause` from new processes, so that what is measured is the build as it is by then. */
 export async function warmAfresh(plan: Plan, subjects: Subject[]): Promise<void> {
-  for (const subject of subjects) {
-    if (plan.pause) await subject.restart();
-    await warmUp(plan, subject, plan.warmUp);
-  }
+  if (plan.pause) for (const subject of subjects) await subject.restart();
+  await warmUp(plan, subjects, plan.warmUp);
 }
 
 /** The subjects take turns, so that a change in the machine's speed reaches them alike. */
@@ -22,7 +25,7 @@ export async function alternate(
   plan: Plan,
   subjects: Subject[],
   journey: JourneyName,
-): Promise<Map<Subject, Figures>> {
+): Promise<Map<Subject, Figures[]>> {
   progress(`measuring ${journey}`);
   // A password hash costs as much as several whole passkey sign-ins.
   const count = Math.ceil(plan.signIns / (journey === 'password and key' ? 10 : 1));
@@ -40,10 +43,11 @@ export async function alternate(
       rounds.push(figures);
     }
   }
-  return new Map(runs.map(({ subject, rounds }) => [subject, medians(rounds)]));
+  return new Map(runs.map(({ subject, rounds }) => [subject, rounds]));
 }
 
-export function columns(figures: Figures) {
+export function columns(rounds: Figures[]) {
+  const figures = medians(rounds);
   return {
     'Server CPU (ms)': figures.serverCpu,
     'With database (ms)': figures.totalCpu,

@@ -1,5 +1,5 @@
-import { JOURNEY_NAMES, type JourneyName, openLanes } from '../driver/journeys.js';
-import { drive, type Figures, measureRound, median } from '../measure.js';
+import { type JourneyName, openLanes } from '../driver/journeys.js';
+import { drive, type Figures, measureRound, median, ratios } from '../measure.js';
 import { KEYCLOAK_WARM_UP, type Plan } from '../plan.js';
 import { printRatio, printTable, record } from '../report.js';
 import { alternate, columns, warmAfresh, warmUp } from '../rounds.js';
@@ -19,9 +19,9 @@ async function compareJourney(plan: Plan, subjects: Subject[], journey: JourneyN
   const able = subjects.filter(({ journeys }) => journeys.includes(journey));
   const results = await alternate(plan, able, journey);
   const rows = [];
-  for (const [subject, figures] of results) {
+  for (const [subject, rounds] of results) {
     const alone = await commandsAlone(subject, journey);
-    rows.push({ Server: subject.name, ...columns(figures), 'Commands, one at a time': alone });
+    rows.push({ Server: subject.name, ...columns(rounds), 'Commands, one at a time': alone });
   }
   printTable(journey, rows);
   return results;
@@ -60,28 +60,29 @@ export const compare: Run = async (plan, store, own) => {
   const floor = await own(startFloor(store, { counting: accounts }, profile));
   const peer = plan.keycloak && store === 'mongodb' && (await own(startKeycloak(passkeys)));
   const subjects = peer ? [ours, floor, peer] : [ours, floor];
-  if (peer) await warmUp(plan, peer, plan.keycloakWarmUp);
+  if (peer) await warmUp(plan, [peer], plan.keycloakWarmUp);
 
   return async () => {
     await warmAfresh(plan, [ours, floor]);
-    const results = new Map<JourneyName, Map<Subject, Figures>>();
-    for (const name of JOURNEY_NAMES) results.set(name, await compareJourney(plan, subjects, name));
+    const results = new Map<JourneyName, Map<Subject, Figures[]>>();
+    for (const name of plan.journey) results.set(name, await compareJourney(plan, subjects, name));
     const starts = await timeStarts(plan, subjects);
 
-    const of = (subject: Subject, figure: keyof Figures) =>
-      Number(results.get('passkey')?.get(subject)?.[figure]);
+    const passkey = results.get('passkey');
+    if (!passkey) return;
+    const roundsOf = (subject: Subject): Figures[] => passkey.get(subject) ?? [];
     if (store === 'sqlite') {
-      const cpu = of(ours, 'serverCpu') / of(floor, 'serverCpu');
+      const cpu = ratios('serverCpu', roundsOf(ours), roundsOf(floor));
       printRatio('Server CPU against the floor', cpu, 'most', 1.25);
     }
     if (!peer) return;
     const start = Number(starts.get(ours)) / Number(starts.get(peer));
-    printRatio('Time to ready against Keycloak', start, 'most', 0.1);
+    printRatio('Time to ready against Keycloak', [start], 'most', 0.1);
     // Cold, it costs several times as much, and any ratio would flatter us.
     if (plan.keycloakWarmUp < KEYCLOAK_WARM_UP) return;
-    const rate = of(peer, 'totalCpu') / of(ours, 'totalCpu');
+    const rate = ratios('totalCpu', roundsOf(peer), roundsOf(ours));
     printRatio('Sign-ins per CPU-second against Keycloak', rate, 'least', 1.5);
-    const memory = of(ours, 'serverMemory') / of(peer, 'serverMemory');
+    const memory = ratios('serverMemory', roundsOf(ours), roundsOf(peer));
     printRatio('Server memory against Keycloak', memory, 'most', 0.5);
   };
 };

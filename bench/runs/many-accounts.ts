@@ -1,3 +1,4 @@
+import { ratios } from '../measure.js';
 import { printRatio, printTable } from '../report.js';
 import { alternate, columns, warmAfresh } from '../rounds.js';
 import { startOurs } from '../subjects/ours.js';
@@ -19,13 +20,13 @@ export const manyAccounts: Run = async (plan, store, own) => {
     await warmAfresh(plan, subjects);
     const scansBefore = await Promise.all(subjects.map(scansOf));
     const results = [...(await alternate(plan, subjects, 'passkey'))];
-    const rows = results.map(async ([subject, figures], index) => ({
+    const rows = results.map(async ([subject, rounds], index) => ({
       Server: subject.name,
-      ...columns(figures),
+      ...columns(rounds),
       'Collection scans': (await scansOf(subject)) - scansBefore[index],
     }));
     printTable('passkey', await Promise.all(rows));
-    const [few, many] = results.map(([, { totalCpu }]) => totalCpu);
-    printRatio('CPU with many accounts against few', many / few, 'most', 1.1);
+    const [few, many] = results.map(([, rounds]) => rounds);
+    printRatio('CPU with many accounts against few', ratios('totalCpu', many, few), 'most', 1.1);
   };
 };

@@ -34,6 +34,6 @@ export const soak: Run = async (plan, store, own) => {
     }
     printTable(subject.name, rows);
     const growth = rows[STAGES - 1]['Server (MiB)'] / rows[0]['Server (MiB)'];
-    printRatio('Memory in the last stage against the first', growth, 'most', NOISE);
+    printRatio('Memory in the last stage against the first', [growth], 'most', NOISE);
   };
 };

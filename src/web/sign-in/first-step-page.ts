@@ -1,40 +1,15 @@
 import { type KeyRequest, keyRequestOptions } from '../../accounts/check-key.js';
 import { findAccount } from '../../accounts/repository.js';
 import { ownReturnPath } from '../../oidc/own-client.js';
-import { findClient } from '../../oidc/sessions.js';
-import type { OpenInvitation } from '../../tenants/invitations.js';
-import { readInvitation } from '../../tenants/invitations.js';
-import { INVITATION_PATH, linkToken } from '../links.js';
 import { type Message, render } from '../respond.js';
-import { appName } from '../way-back.js';
-import type { Flow, Prompted } from './flow.js';
-
-export async function flowApp({ provider, interaction }: Prompted): Promise<string | undefined> {
-  return appName(await findClient(provider, String(interaction.params.client_id)));
-}
+import { type Flow, flowApp } from './flow.js';
+import { signUpDoor } from './sign-up-door.js';
 
 export function passkeyRequest(
   { interaction }: Flow,
   claimant?: KeyRequest['claimant'],
 ): KeyRequest {
   return { browser: interaction.uid, purpose: 'first-step', method: 'passkey', claimant };
-}
-
-export interface SignUpDoor {
-  /** The invitation that this sign-up accepts. */
-  invitation?: OpenInvitation;
-}
-
-/** Undefined when nobody may sign up here. The first operator gets in even where it is closed. */
-export async function signUpDoor(flow: Flow): Promise<SignUpDoor | undefined> {
-  const { core, interaction } = flow;
-  if (core.directory) return undefined;
-  const invited = ownReturnPath(interaction.params) === INVITATION_PATH;
-  const token = invited ? linkToken(flow, 'invitation').peek() : undefined;
-  const invitation = await readInvitation(core, token);
-  const { signUp } = core.settings;
-  const admits = signUp === 'invite' ? invitation : invitation?.invitation.role === 'operator';
-  return signUp === 'open' || admits ? { invitation } : undefined;
 }
 
 export async function showFirstStep(

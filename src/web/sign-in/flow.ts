@@ -4,12 +4,13 @@ import type { Recovery } from '../../accounts/recovery.js';
 import { SECOND } from '../../clock.js';
 import { type Handover, handoverIn } from '../../oidc/kept-proofs.js';
 import { signInPath } from '../../oidc/prompts.js';
+import { findClient } from '../../oidc/sessions.js';
 import type { Evidence } from '../../policy/factors.js';
 import { protect } from '../csrf.js';
 import { redirectTo, renderProblem } from '../respond.js';
 import type { Handler } from '../routes.js';
 import { speaking, type Visit } from '../visit.js';
-import { renderExpired } from '../way-back.js';
+import { appName, renderExpired } from '../way-back.js';
 
 /** How far one interaction has come. It is kept where the provider takes it for no result. */
 export interface Progress {
@@ -76,6 +77,10 @@ export function inFlow(handler: Handler<Flow>): Handler {
     const flow = flowOf(visit);
     return flow ? handler(flow) : renderExpired(visit);
   });
+}
+
+export async function flowApp({ provider, interaction }: Prompted): Promise<string | undefined> {
+  return appName(await findClient(provider, String(interaction.params.client_id)));
 }
 
 export async function saveProgress({ interaction, progress }: Flow): Promise<void> {

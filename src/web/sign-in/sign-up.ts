@@ -10,8 +10,9 @@ import { linkToken, waitingForLink } from '../links.js';
 import { type Message, notice, render, sendOptions } from '../respond.js';
 import type { Handler, Routes } from '../routes.js';
 import { afterAdding } from './enrol.js';
-import { flowApp, type SignUpDoor, showFirstStep, signUpDoor } from './first-step-page.js';
-import { type Flow, inFlow } from './flow.js';
+import { showFirstStep } from './first-step-page.js';
+import { type Flow, flowApp, inFlow } from './flow.js';
+import { type SignUpDoor, signUpDoor } from './sign-up-door.js';
 import { addProof } from './stage.js';
 
 type SignUp = Flow & SignUpDoor;

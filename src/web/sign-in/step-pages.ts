@@ -8,8 +8,7 @@ import { mayRememberBrowser } from '../../policy/rules.js';
 import type { TenantPlace } from '../../tenants/tenant.js';
 import { type Message, render } from '../respond.js';
 import { query } from '../visit.js';
-import { flowApp } from './first-step-page.js';
-import type { Flow } from './flow.js';
+import { type Flow, flowApp } from './flow.js';
 import type { Stage } from './stage.js';
 
 export type SecondStep = Stage<Extract<Step, { step: 'second-step' }>>;

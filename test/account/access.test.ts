@@ -1,5 +1,6 @@
 import { decodeJwt } from 'jose';
 import { expect, test } from 'vitest';
+import { storedAccount } from '../support/outcomes.js';
 import {
   afterPasskey,
   afterPassword,
@@ -11,7 +12,7 @@ import {
 import { OFFLINE } from '../support/relying-party.js';
 import { Visitor } from '../support/visitor.js';
 import { useSite } from './scene.js';
-import { accountOf, join, verified } from './steps.js';
+import { join, verified } from './steps.js';
 
 const site = useSite({
   rememberBrowser: { days: 30 },
@@ -124,7 +125,7 @@ test('a member leaves a tenant', async () => {
   await join(site, person);
   await (await openAccount(site, person.browser)).press('Leave North');
   await person.browser.press('Leave');
-  expect((await accountOf(site, person)).memberships).toEqual([]);
+  expect((await storedAccount(site, person)).memberships).toEqual([]);
 });
 
 test.each(['//evil.example', '/account/../x', '/accountx', '@evil.example'])(

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { MINUTE } from '../../src/clock.js';
+import { storedAccount } from '../support/outcomes.js';
 import {
   afterPassword,
   appPerson,
@@ -14,7 +15,7 @@ import {
 } from '../support/people.js';
 import { Visitor } from '../support/visitor.js';
 import { useSite } from './scene.js';
-import { accountOf, join, NEW_PASSWORD, signedInAtAccount } from './steps.js';
+import { join, NEW_PASSWORD, signedInAtAccount } from './steps.js';
 
 const site = useSite({ rememberBrowser: { days: 30 } });
 
@@ -38,7 +39,7 @@ async function passwordAndPasskey() {
 }
 
 async function expectEveryChangeToAsk(person, browser, title) {
-  const before = await accountOf(site, person);
+  const before = await storedAccount(site, person);
   const fields = { csrf: browser.csrf, password: NEW_PASSWORD, email: 'thief@example.com' };
   for (const path of CHANGES) {
     expect([path, (await browser.tab().post(`/account/${path}`, fields)).title]).toEqual([
@@ -46,7 +47,7 @@ async function expectEveryChangeToAsk(person, browser, title) {
       title,
     ]);
   }
-  expect(await accountOf(site, person)).toEqual(before);
+  expect(await storedAccount(site, person)).toEqual(before);
 }
 
 test('a password alone changes nothing on an account with a passkey', async () => {

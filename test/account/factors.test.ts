@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { totpCode } from '../../src/testing/index.js';
+import { storedAccount } from '../support/outcomes.js';
 import {
   afterPasskey,
   afterPassword,
@@ -16,7 +17,7 @@ import {
 } from '../support/people.js';
 import { Visitor } from '../support/visitor.js';
 import { useSite } from './scene.js';
-import { accountOf, giveCode, join, NEW_PASSWORD, signedInAtAccount, verified } from './steps.js';
+import { join, NEW_PASSWORD, proveByCode, signedInAtAccount, verified } from './steps.js';
 
 const site = useSite();
 
@@ -66,7 +67,7 @@ describe('passkeys', () => {
     const { browser } = person;
     const path = browser.control('Remove Laptop').getAttribute('href');
     expect((await browser.post(path, { csrf: browser.csrf })).alert).toMatch(/could not sign in/);
-    expect((await accountOf(site, person)).keys).toHaveLength(1);
+    expect((await storedAccount(site, person)).keys).toHaveLength(1);
   });
 
   test('one that a policy needs cannot be removed', async () => {
@@ -83,7 +84,7 @@ describe('passkeys', () => {
       await browser.post(target, { csrf: browser.csrf, name: 'Mine' });
       expect(browser.alert).toMatch(/not on your account/);
     }
-    expect((await accountOf(site, robin)).keys).toMatchObject([{ name: 'Laptop' }]);
+    expect((await storedAccount(site, robin)).keys).toMatchObject([{ name: 'Laptop' }]);
   });
 });
 
@@ -96,7 +97,7 @@ describe('the app and security keys', () => {
     const first = uri();
     expect((await browser.press('Verify', { code: '12345' })).alert).toMatch(/not right/);
     expect(uri()).toBe(first);
-    expect((await accountOf(site, person)).totp).toBeUndefined();
+    expect((await storedAccount(site, person)).totp).toBeUndefined();
     await browser.press('Verify', { code: totpCode(first) });
     expect((await afterPassword(site.app, person)).title).toBe('One more step');
   });
@@ -126,14 +127,14 @@ describe('the app and security keys', () => {
     expect(browser.alert).toMatch(/Remove the key first/);
     await confirm(browser, 'Remove Security key', 'Remove security key');
     await confirm(browser, 'Remove Authenticator app', 'Remove the app');
-    expect((await accountOf(site, person)).recoveryCodes).toBeUndefined();
+    expect((await storedAccount(site, person)).recoveryCodes).toBeUndefined();
     expect((await (await afterPassword(site.app, person)).claims()).amr).toEqual(['pwd']);
   });
 
   test('two keys of one model are both kept', async () => {
     const person = await keyPerson(site);
     await person.browser.ceremony('Add a security key', newSecurityKey(site));
-    expect((await accountOf(site, person)).keys).toHaveLength(2);
+    expect((await storedAccount(site, person)).keys).toHaveLength(2);
   });
 });
 
@@ -147,7 +148,7 @@ describe('recovery codes', () => {
     expect(file).toContain(person.codes.join('\r\n'));
     expect((await browser.open('/account/codes')).title).toBe('Your account');
 
-    const other = await giveCode({ codes: old }, await afterPassword(site.app, person));
+    const other = await proveByCode({ codes: old }, await afterPassword(site.app, person));
     expect(other.alert).toMatch(/not right/);
     await other.press('Verify', { code: person.codes[0] });
     expect((await openAccount(site, browser)).text).toContain('9 codes left');

@@ -4,10 +4,11 @@ import { passwordAddition } from '../../src/accounts/additions.js';
 import { saveAccount } from '../../src/accounts/repository.js';
 import { DAY } from '../../src/clock.js';
 import { inviteMember, inviteOperator } from '../../src/tenants/invitations.js';
+import { storedAccount } from '../support/outcomes.js';
 import { freshLogin, newPasskey, PASSWORD, saveCodes, wait } from '../support/people.js';
 import { Visitor } from '../support/visitor.js';
 import { useSite } from './scene.js';
-import { accountOf, newTenant } from './steps.js';
+import { newTenant } from './steps.js';
 
 async function signUpAt(site, url, typed = {}) {
   const browser = await new Visitor().open(url);
@@ -40,7 +41,7 @@ describe.each(['open', 'invite', 'closed'])('where sign-up is %s', (signUp) => {
       const { link } = await site.mailbox.take(login, /Join North/);
       await new Visitor().open(link);
       expect((await signUpAt(site, link)).title).toBe('Your account');
-      const { memberships, email } = await accountOf(site, { login });
+      const { memberships, email } = await storedAccount(site, { login });
       expect([memberships.length, email]).toEqual([1, undefined]);
     });
   }
@@ -59,7 +60,7 @@ describe.each(['open', 'invite', 'closed'])('where sign-up is %s', (signUp) => {
         login,
         password: PASSWORD,
       });
-      expect([browser.status, await accountOf(site, { login })]).toEqual([403, undefined]);
+      expect([browser.status, await storedAccount(site, { login })]).toEqual([403, undefined]);
     });
   }
 
@@ -67,7 +68,7 @@ describe.each(['open', 'invite', 'closed'])('where sign-up is %s', (signUp) => {
     test('the first operator still signs up', async () => {
       const login = freshLogin();
       await signUpAt(site, (await inviteOperator(site.core)).url, { login });
-      expect((await accountOf(site, { login })).operator).toBe(true);
+      expect((await storedAccount(site, { login })).operator).toBe(true);
     });
   }
 

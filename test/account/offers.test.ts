@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { DAY } from '../../src/clock.js';
+import { storedAccount } from '../support/outcomes.js';
 import {
   afterPasskey,
   afterPassword,
@@ -17,7 +18,6 @@ import {
 } from '../support/people.js';
 import { Visitor } from '../support/visitor.js';
 import { useSite } from './scene.js';
-import { accountOf } from './steps.js';
 
 const site = useSite();
 
@@ -75,7 +75,7 @@ describe('after a password sign-in', () => {
       UNATTENDED,
     );
     expect(person.browser.alert).toBeDefined();
-    expect((await accountOf(site, person)).keys).toEqual([]);
+    expect((await storedAccount(site, person)).keys).toEqual([]);
   });
 });
 
@@ -89,7 +89,7 @@ test("after another device's passkey, one for this device is offered", async () 
   expect(browser.title).toBe('Sign in faster on this device');
   await browser.ceremony('Add a passkey', newPasskey(site));
   expect((await browser.claims()).acr).toBe('phr');
-  expect((await accountOf(site, person)).keys).toHaveLength(2);
+  expect((await storedAccount(site, person)).keys).toHaveLength(2);
 });
 
 describe('an app that asks', () => {
@@ -109,7 +109,7 @@ describe('an app that asks', () => {
     await setUpApp(person, browser, 'I have a security key');
     await browser.ceremony('Add a security key', newSecurityKey(site));
     expect(browser.title).toBe('The app');
-    expect((await accountOf(site, person)).keys).toMatchObject([{ method: 'security-key' }]);
+    expect((await storedAccount(site, person)).keys).toMatchObject([{ method: 'security-key' }]);
   });
 
   test("cannot let a password add a passkey beside the owner's", async () => {
@@ -125,7 +125,7 @@ describe('an app that asks', () => {
     const browser = await person.browser.visit(site.app, { prompt: 'create', login_hint: login });
     await browser.ceremony('Create a passkey', newPasskey(site));
     await saveCodes(person);
-    expect((await browser.claims()).sub).toBe((await accountOf(site, { login })).id);
+    expect((await browser.claims()).sub).toBe((await storedAccount(site, { login })).id);
     expect((await openAccount(site, browser)).text).toContain(`Signed in as ${login}`);
   });
 });

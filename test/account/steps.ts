@@ -1,16 +1,18 @@
 import { issueLink } from '../../src/accounts/links.js';
-import { findClaimant, updateAccount } from '../../src/accounts/repository.js';
+import { updateAccount } from '../../src/accounts/repository.js';
 import { joinTenant } from '../../src/tenants/membership.js';
 import { findTenant, tenantDocuments } from '../../src/tenants/tenant.js';
+import { storedAccount } from '../support/outcomes.js';
 import { openAccount } from '../support/people.js';
 import { Visitor } from '../support/visitor.js';
 
 export const NEW_PASSWORD = 'walnut comet stairs ninety-two';
 
-export const accountOf = async (site, { login }) => (await findClaimant(site.core, login)).account;
-
 export async function amend(site, person, fields) {
-  await updateAccount(site.core, await accountOf(site, person), (now) => ({ ...now, ...fields }));
+  await updateAccount(site.core, await storedAccount(site, person), (now) => ({
+    ...now,
+    ...fields,
+  }));
 }
 
 export async function verified(site, person) {
@@ -35,12 +37,12 @@ export async function newTenant(site, policy = { level: 'single' }, name = 'Nort
 
 export async function join(site, person, policy?, role = 'member') {
   const { slug } = await newTenant(site, policy);
-  await joinTenant(site.core, await accountOf(site, person), slug, role);
+  await joinTenant(site.core, await storedAccount(site, person), slug, role);
   return slug;
 }
 
 export async function adminLink(site, person, tenant?) {
-  const { id: accountId } = await accountOf(site, person);
+  const { id: accountId } = await storedAccount(site, person);
   return (await issueLink(site.core, { purpose: 'admin-link', accountId, tenant })).url;
 }
 
@@ -75,8 +77,8 @@ export async function give(browser, choice, typed) {
   return browser.press('Verify', typed);
 }
 
-export const giveCode = (person, browser) =>
+export const proveByCode = (person, browser) =>
   give(browser, 'Use a recovery code', { code: person.codes.pop() });
 
-export const givePassword = ({ password }, browser) =>
+export const proveByPassword = ({ password }, browser) =>
   give(browser, 'Use your password', { password });

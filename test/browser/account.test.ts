@@ -2,9 +2,10 @@ import { readFile } from 'node:fs/promises';
 import { describe, expect, test, vi } from 'vitest';
 import { MINUTE } from '../../src/clock.js';
 import { useSite } from '../account/scene.js';
-import { accountOf, amend, NEW_PASSWORD, verified } from '../account/steps.js';
+import { amend, NEW_PASSWORD, verified } from '../account/steps.js';
 import { control, fill, plugIn, press } from '../support/browser.js';
 import { HAS_CHROMIUM } from '../support/chromium.js';
+import { storedAccount } from '../support/outcomes.js';
 import { freshLogin, passkeyPerson, passwordPerson, wait } from '../support/people.js';
 import { useChromium } from './use-chromium.js';
 
@@ -149,7 +150,7 @@ describe.skipIf(!HAS_CHROMIUM)('in Chromium', { timeout: 90_000 }, () => {
       await press(page, 'Add a passkey');
       await press(page, 'I have saved these codes');
       await page.waitForURL(/callback\?code/);
-      expect((await accountOf(site, person)).keys).toHaveLength(1);
+      expect((await storedAccount(site, person)).keys).toHaveLength(1);
     });
 
     test('"Not now" goes on to the app, and is not asked again', async () => {

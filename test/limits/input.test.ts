@@ -1,6 +1,6 @@
 import { isoCBOR } from '@simplewebauthn/server/helpers';
 import { afterAll, afterEach, describe, expect, it } from 'vitest';
-import { findClaimant } from '../../src/accounts/repository.js';
+import { storedAccount } from '../support/outcomes.js';
 import { freshLogin, newPasskey, passkeyPerson } from '../support/people.js';
 import { Visitor } from '../support/visitor.js';
 import { startReadyServer } from './ready-server.js';
@@ -15,7 +15,6 @@ const FORM = { 'content-type': 'application/x-www-form-urlencoded' };
 const nested = (depth) => '['.repeat(depth) + ']'.repeat(depth);
 const signIn = () => new Visitor().visit(site.app);
 const signUp = async () => (await signIn()).press('Create an account');
-const accountOf = async (login) => (await findClaimant(site.core, login)).account;
 
 /** Signs up with a real answer that `edit` has changed, as text. */
 async function register(edit, settings = {}, typed = {}) {
@@ -27,7 +26,7 @@ async function register(edit, settings = {}, typed = {}) {
   const { action, fields: all } = browser.submission('Create a passkey', { ...fields, credential });
   const body = String(new URLSearchParams(all)).replaceAll('%5B', '[').replaceAll('%5D', ']');
   await browser.open(action, { method: 'POST', headers: FORM, body });
-  return { status: browser.status, account: await accountOf(fields.login) };
+  return { status: browser.status, account: await storedAccount(site, fields) };
 }
 
 describe('a body', () => {

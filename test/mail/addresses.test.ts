@@ -2,13 +2,13 @@ import { describe, expect, test } from 'vitest';
 import { DAY } from '../../src/clock.js';
 import { useSite } from '../account/scene.js';
 import {
-  accountOf,
   followLink,
   NEW_PASSWORD,
   startRecovery,
   subjectsFor,
   verified,
 } from '../account/steps.js';
+import { storedAccount } from '../support/outcomes.js';
 import {
   afterPasskey,
   freshLogin,
@@ -38,7 +38,7 @@ describe('verifying', () => {
     const person = await passkeyPerson(site);
     const { link } = await site.mailbox.take(person.login);
     await new Visitor().open(link);
-    expect((await accountOf(site, person)).email).toBeUndefined();
+    expect((await storedAccount(site, person)).email).toBeUndefined();
     const phone = await new Visitor().open(link);
     await phone.ceremony('Sign in with a passkey', person.passkey);
     expect(phone.notice).toBe('Your email address is verified.');
@@ -49,7 +49,7 @@ describe('verifying', () => {
     const [robin, sam] = [await passkeyPerson(site), await passkeyPerson(site)];
     await sam.browser.open((await site.mailbox.take(robin.login)).link);
     expect(sam.browser.alert).toMatch(/for another account/);
-    expect((await accountOf(site, robin)).email).toBeUndefined();
+    expect((await storedAccount(site, robin)).email).toBeUndefined();
   });
 
   test('the link expires after a day, and can be sent again', async () => {
@@ -65,9 +65,9 @@ describe('verifying', () => {
     const person = await verified(site, await passkeyPerson(site));
     const email = freshLogin();
     await propose(person, ` ${email.toUpperCase()} `);
-    expect((await accountOf(site, person)).email).toBe(person.login);
+    expect((await storedAccount(site, person)).email).toBe(person.login);
     await person.browser.open((await site.mailbox.take(email)).link);
-    expect((await accountOf(site, person)).email).toBe(email);
+    expect((await storedAccount(site, person)).email).toBe(email);
     await site.mailbox.take(person.login, /address .* was changed/);
   });
 
@@ -77,13 +77,13 @@ describe('verifying', () => {
     const browser = await (await propose(person, email)).press(`Remove ${email}`);
     await browser.press('Remove address');
     expect((await browser.open((await site.mailbox.take(email)).link)).alert).toMatch(/expired/);
-    expect((await accountOf(site, person)).email).toBe(person.login);
+    expect((await storedAccount(site, person)).email).toBe(person.login);
   });
 
   test('a removed address is told', async () => {
     const person = await verified(site, await passkeyPerson(site));
     await (await person.browser.press(`Remove ${person.login}`)).press('Remove address');
-    expect((await accountOf(site, person)).email).toBeUndefined();
+    expect((await storedAccount(site, person)).email).toBeUndefined();
     await site.mailbox.take(person.login, /address .* was changed/);
   });
 
@@ -118,7 +118,7 @@ describe('an unverified address', () => {
   test('goes to its owner, who gets a new account, though the squatter used up its mail', async () => {
     const squatter = await passkeyPerson(site);
     const { login } = squatter;
-    const { id } = await accountOf(site, squatter);
+    const { id } = await storedAccount(site, squatter);
     await site.mailbox.take(login, /Verify/);
     await squatter.browser.press('Send again');
     expect((await squatter.browser.press('Send again')).alert).toMatch(/several emails/);
@@ -127,7 +127,7 @@ describe('an unverified address', () => {
     await followLink((await site.mailbox.take(login, /Create your account/)).link, browser);
     await browser.press('Use a password instead');
     await browser.press('Create account', { password: NEW_PASSWORD });
-    const owner = await accountOf(site, { login });
+    const owner = await storedAccount(site, { login });
     expect(owner).toMatchObject({ id: (await browser.claims()).sub, email: login, keys: [] });
     expect(owner.id).not.toBe(id);
     expect((await (await afterPasskey(site.app, squatter)).claims()).sub).toBe(id);
@@ -138,7 +138,7 @@ describe('an unverified address', () => {
     await site.mailbox.take(squatter.login);
     await propose(owner, squatter.login);
     await owner.browser.open((await site.mailbox.take(squatter.login)).link);
-    expect((await accountOf(site, squatter)).login).toBe('owner');
+    expect((await storedAccount(site, squatter)).login).toBe('owner');
   });
 
   test('cannot be claimed once it is verified', async () => {

@@ -3,7 +3,7 @@ import { createServer } from 'node:net';
 import { parse } from 'node-html-parser';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { useSite } from '../account/scene.js';
-import { giveCode, startRecovery, verified } from '../account/steps.js';
+import { proveByCode, startRecovery, verified } from '../account/steps.js';
 import {
   afterPassword,
   newPasskey,
@@ -35,7 +35,7 @@ describe('over SMTP', () => {
     const person = await setUpApp(await verified(site, await passwordPerson(site)));
     const text = async (subject) => (await site.mailbox.take(person.login, subject)).text;
     expect(await text(/added/)).toContain('Authenticator app');
-    await giveCode(person, await afterPassword(site.app, person));
+    await proveByCode(person, await afterPassword(site.app, person));
     expect(await text(/code was used/)).toContain('9 codes are left');
     await (await person.browser.press('Remove Authenticator app')).press('Remove the app');
     expect(await text(/removed/)).toContain('Authenticator app');

@@ -1,6 +1,7 @@
 import { expect } from 'vitest';
 import { csrfToken } from '../../src/web/csrf.js';
-import { accountOf, NEW_PASSWORD } from '../account/steps.js';
+import { NEW_PASSWORD } from '../account/steps.js';
+import { storedAccount } from '../support/outcomes.js';
 
 /** What the page offers to set. */
 export function bindable({ controls }) {
@@ -20,7 +21,7 @@ export function postTo(site, browser, step, fields = {}) {
 
 /** Asks anyway, and sees that the recovery is refused for want of proof. */
 export async function expectNothingBinds(site, person, browser) {
-  const { password, keys } = await accountOf(site, person);
+  const { password, keys } = await storedAccount(site, person);
   const answer = await postTo(site, browser, 'bind', {
     method: 'new-password',
     password: NEW_PASSWORD,
@@ -30,5 +31,5 @@ export async function expectNothingBinds(site, person, browser) {
   expect(JSON.parse((await postTo(site, browser, 'bind/options')).html).reason).toBe(
     'recovery-incomplete',
   );
-  expect(await accountOf(site, person)).toMatchObject({ keys, ...(password && { password }) });
+  expect(await storedAccount(site, person)).toMatchObject({ keys, ...(password && { password }) });
 }

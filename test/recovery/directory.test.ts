@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { useSite } from '../account/scene.js';
-import { giveCode, giveLink, signedInAtAccount, startRecovery } from '../account/steps.js';
+import { giveLink, proveByCode, signedInAtAccount, startRecovery } from '../account/steps.js';
 import { newPasskey, PASSWORD, setUpApp } from '../support/people.js';
 import { bindable, expectNothingBinds } from './attempts.js';
 
@@ -33,7 +33,7 @@ test("two proofs bind a passkey only, and the page leaves the host's things alon
   await setUpApp(person, account);
 
   const browser = await giveLink(site, person, await startRecovery(site, person));
-  expect(bindable(await giveCode(person, browser))).toEqual(['passkey']);
+  expect(bindable(await proveByCode(person, browser))).toEqual(['passkey']);
   await browser.ceremony('Create a passkey', newPasskey(site));
   expect(await browser.claims()).toMatchObject({ sub: 'sam', acr: 'phr' });
 });

@@ -6,9 +6,9 @@ import {
   amend,
   askForLink,
   followLink,
-  giveCode,
   join,
   NEW_PASSWORD,
+  proveByCode,
   startRecovery,
   subjectsFor,
   verified,
@@ -139,7 +139,7 @@ describe("an admin's link", () => {
     const browser = await followLink(await adminLink(site, person, tenant));
     await expectNothingBinds(site, person, browser);
     expect(browser.text).not.toMatch(/Use your password|Email me/);
-    await giveCode(person, browser);
+    await proveByCode(person, browser);
     expect((await browser.ceremony('Create a passkey', newPasskey(site))).title).toBe(
       'Your account',
     );

@@ -2,19 +2,19 @@ import { describe, expect, test } from 'vitest';
 import { MINUTE } from '../../src/clock.js';
 import { useSite } from '../account/scene.js';
 import {
-  accountOf,
   amend,
   askForLink,
   followLink,
   give,
-  giveCode,
   giveLink,
-  givePassword,
   join,
   NEW_PASSWORD,
+  proveByCode,
+  proveByPassword,
   startRecovery,
   verified,
 } from '../account/steps.js';
+import { storedAccount } from '../support/outcomes.js';
 import {
   afterPasskey,
   afterPassword,
@@ -36,8 +36,8 @@ const site = useSite();
 
 const GIVE = {
   link: (person, browser) => giveLink(site, person, browser),
-  code: giveCode,
-  password: givePassword,
+  code: proveByCode,
+  password: proveByPassword,
   app: (person, browser) => give(browser, 'Use your authenticator app', { code: nextCode(person) }),
   key: (person, browser) => browser.ceremony('Use security key', person.key),
 };
@@ -94,7 +94,7 @@ describe('with two-step sign-in', () => {
     const person = await verified(site, await appPerson(site));
     const browser = await startRecovery(site, person);
     const link = await askForLink(site, person, browser);
-    await givePassword(person, browser);
+    await proveByPassword(person, browser);
     await followLink(link, browser);
     expect(browser.text).toContain('One more proof is needed');
     await expectNothingBinds(site, person, browser);
@@ -105,7 +105,7 @@ describe('with two-step sign-in', () => {
     const browser = await recoverWith(person, 'code');
     await postTo(site, browser, 'prove', { method: 'recovery-code', code: person.codes[0] });
     await expectNothingBinds(site, person, browser);
-    expect((await accountOf(site, person)).recoveryCodes.hashes).toHaveLength(9);
+    expect((await storedAccount(site, person)).recoveryCodes.hashes).toHaveLength(9);
   });
 
   test("the app's code is never taken first", async () => {
@@ -118,7 +118,7 @@ describe('with two-step sign-in', () => {
   test('a lost app is replaced after the password and a code', async () => {
     const person = await appPerson(site);
     const browser = await (await afterPassword(site.app, person)).press("Can't sign in?");
-    await (await giveCode(person, browser)).press('Use a password instead');
+    await (await proveByCode(person, browser)).press('Use a password instead');
     await browser.press('Save password', { password: NEW_PASSWORD });
     expect((await browser.claims()).amr).toEqual(['pwd', 'otp', 'mfa']);
     await (await openAccount(site, browser)).press('Replace Authenticator app');
@@ -155,7 +155,7 @@ describe('with passkeys alone', () => {
     await browser.ceremony('Create a passkey', newPasskey(site));
     await saveCodes(person, browser);
     expect((await browser.claims()).acr).toBe('phr');
-    expect((await accountOf(site, person)).recoveryCodes.hashes).toHaveLength(10);
+    expect((await storedAccount(site, person)).recoveryCodes.hashes).toHaveLength(10);
   });
 
   test.each(['code', 'link'])('a %s is not enough when the account has both', async (proof) => {
@@ -216,7 +216,7 @@ test("one account's proof does not count for another", async () => {
   const [robin, sam] = [await verified(site, await appPerson(site)), await appPerson(site)];
   const link = await askForLink(site, robin, await startRecovery(site, robin));
   const browser = await startRecovery(site, sam);
-  await giveCode(sam, await browser.press('Email me a link'));
+  await proveByCode(sam, await browser.press('Email me a link'));
   await followLink(link, browser);
   expect(browser.text).toContain(`One more proof is needed for ${robin.login}`);
   await expectNothingBinds(site, robin, browser);
@@ -235,7 +235,7 @@ test('the pages do not tell whether a login exists', async () => {
     const browser = await startRecovery(site, { login });
     const sent = await browser.press('Email me a link');
     const pages = [sent.status, sent.text];
-    await giveCode({ codes: ['WRONG'] }, browser);
+    await proveByCode({ codes: ['WRONG'] }, browser);
     return JSON.stringify([...pages, browser.status, browser.text]).replaceAll(login, '');
   }
   const { login } = await verified(site, await keyPerson(site));

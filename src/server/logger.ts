@@ -1,5 +1,6 @@
 import { type DestinationStream, destination, type Logger, pino, stdTimeFunctions } from 'pino';
 import type { ServerSettings } from './settings/load.js';
+import { systemCode } from './system-code.js';
 
 /** POSIX's `PIPE_BUF` on Linux: a longer write could be split by the lines of another worker. */
 const ATOMIC_WRITE = 4096;
@@ -21,6 +22,18 @@ function gathering(output: DestinationStream): DestinationStream {
   };
 }
 
+/** While a disk is full, the stream keeps the lines, and tries again at each write. */
+function standardOutput(): DestinationStream {
+  let isReported = false;
+  // Handing lines to the thread pool costs more than writing them, and a crash would lose them.
+  return destination({ fd: 1, sync: true }).on('error', (error) => {
+    const code = systemCode(error);
+    if (isReported || code === 'EPIPE') return;
+    isReported = true;
+    console.error(`oidc-passkeys: cannot write the log (${code}); its lines wait in memory`);
+  });
+}
+
 /** JSON lines on standard output. */
 export function createLogger({ log }: ServerSettings): Logger {
   return pino(
@@ -29,7 +42,6 @@ export function createLogger({ log }: ServerSettings): Logger {
       timestamp: stdTimeFunctions.isoTime,
       formatters: { level: (level) => ({ level }) },
     },
-    // Handing lines to the thread pool costs more than writing them, and a crash would lose them.
-    gathering(destination({ fd: 1, sync: true })),
+    gathering(standardOutput()),
   );
 }

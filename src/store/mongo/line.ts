@@ -1,7 +1,7 @@
 import { atLull } from '../lull.js';
 
-/** In milliseconds. Behind a distant or stalled database, commands travel side by side again. */
-const LONGEST_HOLD = 20;
+/** In milliseconds. A batch that takes longer, to a distant or stalled database, lets the next go. */
+const LONGEST_HOLD = 5;
 
 /**
  * Lets a store's batches leave one after another. Each fills up while it waits, so concurrent

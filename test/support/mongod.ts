@@ -102,15 +102,7 @@ export async function startReplicaSet(): Promise<ReplicaSet> {
   const members = await Promise.all([1, 2, 3].map(() => startMongod({ replSet })));
   const hosts = members.map(({ host }) => host);
 
-  async function primary(): Promise<Mongod> {
-    for (const deadline = Date.now() + 60_000; Date.now() < deadline; await sleep(100)) {
-      for (const member of members) {
-        const hello = await command(member, { hello: 1 }, 300).catch(() => undefined);
-        if (hello?.isWritablePrimary) return member;
-      }
-    }
-    throw new Error('The replica set elected no primary');
-  }
+  const primary = () => firstThat(members, (hello) => hello.isWritablePrimary, 'became primary');
   const stop = async () => void (await Promise.all(members.map((member) => member.stop())));
 
   try {
@@ -121,12 +113,27 @@ export async function startReplicaSet(): Promise<ReplicaSet> {
     };
     await command(members[0], { replSetInitiate }, 30_000);
     await primary();
+    // A member that loses its source while it first copies the data acknowledges no write.
+    for (const member of members) {
+      await firstThat([member], (hello) => hello.isWritablePrimary || hello.secondary, 'caught up');
+    }
   } catch (error) {
     await stop();
     throw error;
   }
   const url = (database: string) => `mongodb://${hosts.join()}/${database}?replicaSet=${replSet}`;
   return { members, url, primary, stop };
+}
+
+/** Waits for a member whose `hello` answer fits. */
+async function firstThat(members: Mongod[], fits: (hello: mongo.Document) => boolean, did: string) {
+  for (const deadline = Date.now() + 60_000; Date.now() < deadline; await sleep(100)) {
+    for (const member of members) {
+      const hello = await command(member, { hello: 1 }, 300).catch(() => undefined);
+      if (hello && fits(hello)) return member;
+    }
+  }
+  throw new Error(`None of ${members.map(({ host }) => host).join(', ')} ${did}`);
 }
 
 async function command(member: Mongod, body: object, timeout: number) {

@@ -109,7 +109,12 @@ export async function startReplicaSet(): Promise<ReplicaSet> {
     const replSetInitiate = {
       _id: replSet,
       members: hosts.map((host, _id) => ({ _id, host })),
-      settings: { electionTimeoutMillis: 1000, heartbeatIntervalMillis: 200 },
+      // Once a chained member is elected, its former source can stop replicating for 20 s or more.
+      settings: {
+        electionTimeoutMillis: 1000,
+        heartbeatIntervalMillis: 200,
+        chainingAllowed: false,
+      },
     };
     await command(members[0], { replSetInitiate }, 30_000);
     await primary();

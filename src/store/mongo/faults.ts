@@ -10,6 +10,9 @@ const AWAY_CODES = new Set([
   6, 7, 50, 64, 89, 91, 100, 134, 189, 262, 9001, 10107, 11600, 11602, 13435, 13436,
 ]);
 
+/** The driver passes a socket's own error on, unwrapped, if it comes while a command is sent. */
+const SOCKET_CODES = new Set(['EPIPE', 'ECONNRESET', 'ETIMEDOUT', 'EHOSTUNREACH', 'ENETUNREACH']);
+
 const DUPLICATE_KEY = 11000;
 
 export function member(value: unknown, name: string): unknown {
@@ -25,6 +28,7 @@ export function isAway(error: unknown): boolean {
   return (
     AWAY_NAMES.test(String(member(error, 'name'))) ||
     AWAY_CODES.has(Number(member(error, 'code'))) ||
+    SOCKET_CODES.has(String(member(error, 'code'))) ||
     // A bulk write wraps the error that stopped it.
     isAway(member(error, 'errorResponse'))
   );

@@ -89,7 +89,9 @@ const unindented = (code) => code.replace(/^[ \t]+/gm, '');
 test.each(blocksIn(...Object.keys(FOREIGN)).filter(({ at }) => at.startsWith('docs/apps.md')))(
   'the $language at $at is an excerpt of the app that interop runs',
   ({ language, code }) => {
-    expect(unindented(read(`interop/clients/${FOREIGN[language]}`))).toContain(unindented(code));
+    expect(unindented(read(`test/interop/clients/${FOREIGN[language]}`))).toContain(
+      unindented(code),
+    );
   },
 );
 

@@ -1,20 +1,20 @@
 import { join } from 'node:path';
 import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { totpCode } from '../src/testing/index.js';
-import { fill, openPage, plugIn, press } from '../test/support/browser.js';
-import { HAS_CHROMIUM, launchChromium } from '../test/support/chromium.js';
-import { type Keycloak, QUICK_START, startKeycloak } from '../test/support/keycloak.js';
-import { PASSWORD } from '../test/support/people.js';
-import { relyingParty } from '../test/support/relying-party.js';
+import { totpCode } from '../../src/testing/index.js';
+import { fill, openPage, plugIn, press } from '../support/browser.js';
+import { HAS_CHROMIUM, launchChromium } from '../support/chromium.js';
+import { type Keycloak, QUICK_START, startKeycloak } from '../support/keycloak.js';
+import { PASSWORD } from '../support/people.js';
+import { relyingParty } from '../support/relying-party.js';
 import {
   type Ended,
   endProcesses,
   newFolder,
   runCli,
   startServerProcess,
-} from '../test/support/server-process.js';
-import { listen } from '../test/support/site.js';
+} from '../support/server-process.js';
+import { listen } from '../support/site.js';
 
 const FIRST_PASSWORD = 'to be replaced at the first sign-in';
 

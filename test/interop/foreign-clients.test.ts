@@ -1,14 +1,14 @@
 import { chmodSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { ACR } from '../src/index.js';
-import { randomToken } from '../src/secrets/tokens.js';
-import { control, fill, openPage, plugIn, press } from '../test/support/browser.js';
-import { HAS_CHROMIUM, launchChromium } from '../test/support/chromium.js';
-import { PASSWORD } from '../test/support/people.js';
-import { startProgram } from '../test/support/program.js';
-import { endProcesses, newFolder, startServerProcess } from '../test/support/server-process.js';
-import { freePort } from '../test/support/services.js';
+import { ACR } from '../../src/index.js';
+import { randomToken } from '../../src/secrets/tokens.js';
+import { control, fill, openPage, plugIn, press } from '../support/browser.js';
+import { HAS_CHROMIUM, launchChromium } from '../support/chromium.js';
+import { PASSWORD } from '../support/people.js';
+import { startProgram } from '../support/program.js';
+import { endProcesses, newFolder, startServerProcess } from '../support/server-process.js';
+import { freePort } from '../support/services.js';
 import { builtGoApp, clientPath, fromDebian, need, pythonWithAuthlib } from './tools.js';
 
 const SHOW_CLAIMS = JSON.stringify(

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { totpCode } from '../../src/testing/index.js';
+import { totpCode } from '../../../src/testing/index.js';
 import { type Answer, Browser, isInterrupted } from '../browser.js';
 import type { Cluster } from '../cluster.js';
 import { Person, STEP } from '../person.js';

@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 /** Checks against programs from elsewhere. Each gets its tools, so one file runs at a time. */
 export default defineConfig({
   test: {
-    include: ['interop/**/*.test.ts'],
+    include: ['test/interop/**/*.test.ts'],
     globalSetup: 'test/support/global-setup.ts',
     setupFiles: 'test/support/file-setup.ts',
     maxWorkers: 1,

@@ -1,7 +1,7 @@
 // Gets at once what the tests would each get when they need it. They can then run side by side.
-import { findChromium } from '../test/support/chromium.js';
-import { findMongod } from '../test/support/find-mongod.js';
-import { findKeycloak } from '../test/support/keycloak.js';
+import { findChromium } from '../support/chromium.js';
+import { findMongod } from '../support/find-mongod.js';
+import { findKeycloak } from '../support/keycloak.js';
 import { builtGoApp, DEBIAN, fromDebian, pythonWithAuthlib } from './tools.js';
 
 await Promise.all([

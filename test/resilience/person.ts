@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { findClaimant } from '../src/accounts/repository.js';
-import { SoftwareAuthenticator, totpCode } from '../src/testing/index.js';
+import { findClaimant } from '../../src/accounts/repository.js';
+import { SoftwareAuthenticator, totpCode } from '../../src/testing/index.js';
 import { Browser } from './browser.js';
 import type { Cluster } from './cluster.js';
 import { must, until } from './trial.js';

@@ -1,4 +1,4 @@
-import type { Mongod, ReplicaSet } from '../../test/support/mongod.js';
+import type { Mongod, ReplicaSet } from '../../support/mongod.js';
 import { answerTo, Browser, OFFLINE, type Shot } from '../browser.js';
 import type { Cluster } from '../cluster.js';
 import { Person } from '../person.js';

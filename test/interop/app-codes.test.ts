@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
-import { control, fill, openPage, press } from '../test/support/browser.js';
-import { HAS_CHROMIUM, launchChromium } from '../test/support/chromium.js';
-import { afterPassword, PASSWORD } from '../test/support/people.js';
-import { relyingParty } from '../test/support/relying-party.js';
-import { endProcesses, newFolder, startServerProcess } from '../test/support/server-process.js';
-import { run } from '../test/support/services.js';
-import { listen } from '../test/support/site.js';
+import { control, fill, openPage, press } from '../support/browser.js';
+import { HAS_CHROMIUM, launchChromium } from '../support/chromium.js';
+import { afterPassword, PASSWORD } from '../support/people.js';
+import { relyingParty } from '../support/relying-party.js';
+import { endProcesses, newFolder, startServerProcess } from '../support/server-process.js';
+import { run } from '../support/services.js';
+import { listen } from '../support/site.js';
 import { fromDebian, need } from './tools.js';
 
 afterAll(endProcesses);

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { installFromDebian } from '../test/support/debian.js';
-import { CACHE, run } from '../test/support/services.js';
+import { installFromDebian } from '../support/debian.js';
+import { CACHE, run } from '../support/services.js';
 
 export const clientPath = (path) => fileURLToPath(new URL(`clients/${path}`, import.meta.url));
 

@@ -1,7 +1,7 @@
-import { createCore } from '../src/create-core.js';
-import { openStore } from '../src/store/open-store.js';
-import { SECRET, type ServerProcess, startServerProcess } from '../test/support/server-process.js';
-import { freePort } from '../test/support/services.js';
+import { createCore } from '../../src/create-core.js';
+import { openStore } from '../../src/store/open-store.js';
+import { SECRET, type ServerProcess, startServerProcess } from '../support/server-process.js';
+import { freePort } from '../support/services.js';
 import { Interrupted, times, undisturbed, until } from './trial.js';
 
 /** Nothing is sent to this address: a browser stops when it is redirected there. */

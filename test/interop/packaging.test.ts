@@ -2,16 +2,16 @@ import { cpSync, existsSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { afterPasskey, passkeyPerson } from '../test/support/people.js';
-import { startProgram } from '../test/support/program.js';
-import { relyingParty } from '../test/support/relying-party.js';
-import { endProcesses, freePortPair, newFolder, SECRET } from '../test/support/server-process.js';
-import { freePort, run } from '../test/support/services.js';
-import { listen } from '../test/support/site.js';
+import { afterPasskey, passkeyPerson } from '../support/people.js';
+import { startProgram } from '../support/program.js';
+import { relyingParty } from '../support/relying-party.js';
+import { endProcesses, freePortPair, newFolder, SECRET } from '../support/server-process.js';
+import { freePort, run } from '../support/services.js';
+import { listen } from '../support/site.js';
 
 afterAll(endProcesses);
 
-const ROOT = fileURLToPath(new URL('..', import.meta.url));
+const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 /** As in a user's shell: no program of this checkout is on the PATH. */
 const PATH = process.env.PATH.split(':')
@@ -131,7 +131,7 @@ describe.each([
 
   test('the testing entry loads, and the types compile in a strict project', async () => {
     await sh(cwd, process.execPath, '-e', "import('oidc-provider-passkeys/testing')");
-    cpSync(join(ROOT, 'interop/consumer.mts'), join(cwd, 'consumer.mts'));
+    cpSync(join(ROOT, 'test/interop/consumer.mts'), join(cwd, 'consumer.mts'));
     const flags = '--noEmit --strict --exactOptionalPropertyTypes --module nodenext --types node';
     expect(await tool('tsc', cwd, ...flags.split(' '), 'consumer.mts')).toBe('');
   });

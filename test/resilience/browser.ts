@@ -1,5 +1,5 @@
-import type { SoftwareAuthenticator } from '../src/testing/index.js';
-import { Visitor } from '../test/support/visitor.js';
+import type { SoftwareAuthenticator } from '../../src/testing/index.js';
+import { Visitor } from '../support/visitor.js';
 import { CALLBACK, CLIENT, type Cluster } from './cluster.js';
 import { Interrupted, must } from './trial.js';
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { type ReplicaSet, startReplicaSet } from '../test/support/mongod.js';
-import { endProcesses, newFolder } from '../test/support/server-process.js';
+import { type ReplicaSet, startReplicaSet } from '../support/mongod.js';
+import { endProcesses, newFolder } from '../support/server-process.js';
 import { type Cluster, startCluster } from './cluster.js';
 import { must, type Trial, undisturbed } from './trial.js';
 import { crashTrial } from './trials/crashes.js';

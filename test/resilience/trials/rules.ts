@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { createLocalJWKSet, jwtVerify } from 'jose';
-import { keyId } from '../../src/factors/webauthn/key-factor.js';
+import { keyId } from '../../../src/factors/webauthn/key-factor.js';
 import { answerTo, isInterrupted } from '../browser.js';
 import type { Cluster } from '../cluster.js';
 import { newPasskey, Person } from '../person.js';

@@ -1,4 +1,12 @@
-import { cpSync, existsSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
@@ -18,8 +26,14 @@ const PATH = process.env.PATH.split(':')
   .filter((folder) => !folder.endsWith('node_modules/.bin') || existsSync(join(folder, 'node')))
   .join(':');
 
+const NPM = {
+  npm_config_prefer_offline: 'true',
+  npm_config_audit: 'false',
+  npm_config_fund: 'false',
+};
+
 async function sh(cwd, command, ...args) {
-  const ran = run(command, args, { cwd, env: { ...process.env, PATH } });
+  const ran = run(command, args, { cwd, env: { ...process.env, ...NPM, PATH } });
   const { stdout } = await ran.catch((error) => {
     throw new Error(`${error.message}${error.stdout}`);
   });
@@ -31,8 +45,7 @@ const tool = (name, cwd, ...args) => sh(cwd, join(ROOT, 'node_modules/.bin', nam
 const packed = {};
 
 /** A folder with the files of this checkout as they are now, committed or not. */
-async function snapshot() {
-  const folder = newFolder();
+async function snapshot(folder = newFolder()) {
   const listed = await sh(ROOT, 'git', 'ls-files', '-z', '-co', '--exclude-standard');
   for (const path of listed.split('\0').filter((path) => path && existsSync(join(ROOT, path)))) {
     cpSync(join(ROOT, path), join(folder, path));
@@ -40,27 +53,45 @@ async function snapshot() {
   return folder;
 }
 
-/** From a copy, since packing builds, and other tests run this checkout's build meanwhile. */
-async function pack() {
-  const folder = await snapshot();
-  symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
-  const output = await sh(folder, 'npm', 'pack', '--json');
-  const [{ filename, files }] = JSON.parse(output.slice(output.search(/^\[/m)));
-  return { path: join(folder, filename), files: files.map(({ path }) => path) };
+function emptyProject(folder) {
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, 'package.json'), '{ "private": true, "type": "module" }');
+  return folder;
 }
 
-async function gitUrl() {
+/** The first shell block under a heading of the README. */
+function readmeCommands(heading) {
+  const sections = readFileSync(join(ROOT, 'README.md'), 'utf8').split(/^## /m);
+  const section = sections.find((text) => text.startsWith(`${heading}\n`));
+  return /^```sh\n(.*?)^```/ms.exec(section)[1];
+}
+
+/** Beside a copy, since packing builds, and other tests run this checkout's build meanwhile. */
+async function installAsTheReadmeSays() {
+  const outer = newFolder();
+  const clone = await snapshot(join(outer, 'oidc-provider-passkeys'));
+  symlinkSync(join(ROOT, 'node_modules'), join(clone, 'node_modules'));
+  const project = emptyProject(join(outer, 'project'));
+  await sh(project, 'sh', '-ec', readmeCommands('Install'));
+  const tarball = readdirSync(project).find((name) => name.endsWith('.tgz'));
+  const listed = await sh(project, 'tar', '-tzf', tarball);
+  return { project, path: join(project, tarball), files: listed.match(/(?<=^package\/).+/gm) };
+}
+
+async function installFromGit() {
   const folder = await snapshot();
   const git = (...args) =>
     sh(folder, 'git', '-c', 'user.name=test', '-c', 'user.email=test@localhost', ...args);
   await git('init', '--quiet');
   await git('add', '--all');
   await git('commit', '--quiet', '--no-gpg-sign', '--message', 'Snapshot');
-  return `git+${pathToFileURL(folder)}`;
+  const project = emptyProject(newFolder());
+  await sh(project, 'npm', 'install', `git+${pathToFileURL(folder)}`);
+  return project;
 }
 
 beforeAll(async () => {
-  Object.assign(packed, await pack());
+  Object.assign(packed, await installAsTheReadmeSays());
 });
 
 describe('the tarball', () => {
@@ -82,14 +113,31 @@ describe('the tarball', () => {
 });
 
 describe.each([
-  ['the tarball', async () => packed.path],
-  ['a git URL', gitUrl],
-])('installed from %s in an empty folder', (_name, source) => {
-  const cwd = newFolder();
+  ['the tarball, as the README says,', async () => packed.project],
+  ['a git URL', installFromGit],
+])('installed from %s in an empty folder', (_name, install) => {
+  let cwd: string;
 
   beforeAll(async () => {
-    writeFileSync(join(cwd, 'package.json'), '{ "private": true, "type": "module" }');
-    await sh(cwd, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', await source());
+    cwd = await install();
+  });
+
+  test("the README's command starts the server", async () => {
+    cpSync(join(ROOT, 'config/example.yaml'), join(cwd, 'example.yaml'));
+    const port = await freePort();
+    const issuer = `http://localhost:${port}`;
+    // Without npx itself, which would stand between the server and the signal that stops it.
+    const [name, ...args] = /^npx --no (.+)/
+      .exec(readmeCommands('Or run the server'))[1]
+      .split(' ');
+    const env = { OIDC_PASSKEYS_ISSUER: issuer };
+    const server = await startProgram(join(cwd, 'node_modules/.bin', name), args, {
+      cwd,
+      port,
+      env,
+    });
+    onTestFinished(server.stop);
+    expect((await fetch(`${issuer}/readyz`)).status).toBe(200);
   });
 
   test('the demo signs a person up, and in to its app', async () => {

@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import { generateSigningKey } from '../../src/oidc/signing-keys.js';
+import { generateSigningKey } from '../../src/oidc/tokens/signing-keys.js';
 import { serverSchema } from '../../src/server/settings/schema.js';
 import { newFolder, SECRET, writeSettings } from '../../test/support/server-process.js';
 import { freePort } from '../../test/support/services.js';

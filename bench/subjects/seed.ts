@@ -6,9 +6,9 @@ import { newRecoveryCodes } from '../../src/factors/recovery-codes.js';
 import type { StoredKey } from '../../src/factors/stored.js';
 import { confirmTotp, newTotpSecret } from '../../src/factors/totp.js';
 import { Keyring } from '../../src/secrets/keyring.js';
-import { toDocument } from '../../src/store/documents.js';
+import { toDocument } from '../../src/store/engine/documents.js';
 import { toStored } from '../../src/store/mongo/documents.js';
-import { openStore } from '../../src/store/open-store.js';
+import { openStore } from '../../src/store/opening/open-store.js';
 import { totpCode } from '../../src/testing/index.js';
 import { everyone, PASSWORD, type Person, type Population } from '../driver/people.js';
 

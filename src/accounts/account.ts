@@ -4,10 +4,10 @@ import type {
   StoredRecoveryCodes,
   StoredTotp,
 } from '../factors/stored.js';
-import type { Locale } from '../i18n/locales.js';
 import type { Role } from '../policy/tenant-policy.js';
 import { randomToken } from '../secrets/tokens.js';
-import type { Person } from './directory.js';
+import type { Person } from '../settings/hooks/directory.js';
+import type { Locale } from '../text/locales.js';
 
 export const ACCOUNT_FORMAT = 1;
 

@@ -1,6 +1,6 @@
-import { DAY, HOUR, MINUTE } from '../clock.js';
-import { type Core, urlOf } from '../core.js';
+import { type Core, urlOf } from '../core/core.js';
 import { mayMailLink, sendMail } from '../mail/send-mail.js';
+import { DAY, HOUR, MINUTE } from '../runtime/clock.js';
 import { digest, randomToken } from '../secrets/tokens.js';
 import type { Documents } from '../store/store.js';
 
@@ -22,13 +22,13 @@ const LIFE: Record<Link['purpose'], number> = {
   'admin-link': DAY,
 };
 
-function links({ store }: Core): Documents<Link> {
+function links({ store }: Pick<Core, 'store'>): Documents<Link> {
   return store.documents<Link>('links');
 }
 
 /** The store keeps only the token's digest. */
 export async function issueLink(
-  core: Core,
+  core: Pick<Core, 'settings' | 'store' | 'clock'>,
   link: MailedLink | AdminLink,
 ): Promise<{ url: string; expiresAt: number }> {
   const token = randomToken();
@@ -48,11 +48,14 @@ export async function mailLink(core: Core, link: MailedLink, login: string): Pro
 }
 
 /** Opening a link only reads it, since a mail scanner may get there first. */
-export async function readLink(core: Core, token: string): Promise<Link | undefined> {
+export async function readLink(
+  core: Pick<Core, 'store'>,
+  token: string,
+): Promise<Link | undefined> {
   return (await links(core).get(digest(token)))?.data;
 }
 
 /** Of any number of callers, one is told `true`. */
-export function spendLink(core: Core, token: string): Promise<boolean> {
+export function spendLink(core: Pick<Core, 'store'>, token: string): Promise<boolean> {
   return links(core).remove(digest(token));
 }

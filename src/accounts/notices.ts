@@ -1,10 +1,11 @@
-import { type Core, urlOf } from '../core.js';
+import { type Core, urlOf } from '../core/core.js';
+import type { Recorder } from '../events/record-event.js';
 import { recordEvent } from '../events/record-event.js';
-import { translator } from '../i18n/translator.js';
-import type { MailKind } from '../mail/message.js';
 import { type Mail, sendMail } from '../mail/send-mail.js';
 import type { Reached } from '../policy/combinations.js';
 import type { Method } from '../policy/factors.js';
+import type { MailKind } from '../settings/hooks/mail-message.js';
+import { translator } from '../text/translator.js';
 import type { Account } from './account.js';
 
 /** Tells the owner, at a verified address only. */
@@ -39,7 +40,7 @@ export async function announceFactor(
 
 /** A sign-in to one tenant's client is no business of the account's other tenants. */
 export function recordSignIn(
-  core: Core,
+  core: Recorder,
   account: Account,
   client: string,
   { tenant }: { tenant?: string },

@@ -1,7 +1,9 @@
-import type { Core } from '../core.js';
-import { UnavailableError } from '../errors.js';
-import { type Outcome, type Refusal, refuse } from '../outcome.js';
+import type { Core } from '../core/core.js';
+import { loginProblem, normaliseLogin } from '../input/names.js';
+import { UnavailableError } from '../outcomes/errors.js';
+import { type Outcome, type Refusal, refuse } from '../outcomes/outcome.js';
 import { digest } from '../secrets/tokens.js';
+import type { Person } from '../settings/hooks/directory.js';
 import type { DocumentIndex, Documents, Versioned } from '../store/store.js';
 import {
   ACCOUNT_FORMAT,
@@ -10,10 +12,11 @@ import {
   type Claimant,
   newAccount,
 } from './account.js';
-import type { Person } from './directory.js';
-import { loginProblem, normaliseLogin } from './names.js';
 
 const MAX_WRITE_ATTEMPTS = 100;
+
+/** What it takes to find an account, in the store or in the host's directory. */
+export type Lookup = Pick<Core, 'store' | 'directory' | 'clock'>;
 
 /** The lists that accounts appear in, each sorted by login. */
 export const GROUPS = {
@@ -52,7 +55,11 @@ export function fromStored({ data, version }: Versioned<AccountRecord>): Account
 }
 
 /** The directory has the last word on who a person is. */
-function withPerson(core: Core, person: Person, stored?: Versioned<AccountRecord>): Account {
+function withPerson(
+  core: Pick<Core, 'clock'>,
+  person: Person,
+  stored?: Versioned<AccountRecord>,
+): Account {
   if (typeof person.id !== 'string') {
     throw new TypeError("directory: a person's id must be a string; give String(id)");
   }
@@ -71,7 +78,7 @@ function withPerson(core: Core, person: Person, stored?: Versioned<AccountRecord
 }
 
 async function complete(
-  core: Core,
+  core: Pick<Core, 'directory' | 'clock'>,
   id: string,
   stored: Versioned<AccountRecord> | undefined,
 ): Promise<Account | undefined> {
@@ -82,12 +89,12 @@ async function complete(
   return person?.id === id ? account : undefined;
 }
 
-export async function findAccount(core: Core, id: string): Promise<Account | undefined> {
+export async function findAccount(core: Lookup, id: string): Promise<Account | undefined> {
   return complete(core, id, await accountDocuments(core).get(id));
 }
 
 export async function findAccountByKey(
-  core: Core,
+  core: Lookup,
   credentialId: string,
 ): Promise<Account | 'no-such-key' | undefined> {
   const stored = await accountDocuments(core).getByKey(credentialKey(credentialId));
@@ -95,7 +102,7 @@ export async function findAccountByKey(
 }
 
 /** By login, or else by verified address. Both are always looked up, to take the same time. */
-export async function findClaimant(core: Core, typed: string): Promise<Claimant> {
+export async function findClaimant(core: Lookup, typed: string): Promise<Claimant> {
   const login = normaliseLogin(typed);
   const documents = accountDocuments(core);
   if (loginProblem(login)) return { login, account: undefined };
@@ -128,7 +135,7 @@ export async function saveAccount(
  * rule that it checks holds for the record that is stored. Returning `current` writes nothing.
  */
 export async function updateAccount<Reason extends string = never>(
-  core: Core,
+  core: Lookup,
   account: Account,
   change: (current: Account) => Account | Refusal<Reason> | Promise<Account | Refusal<Reason>>,
 ): Promise<Outcome<{ account: Account }, Reason | 'taken' | 'no-such-account'>> {

@@ -1,20 +1,28 @@
-import type { Core } from '../core.js';
+import type { Core } from '../core/core.js';
 import { keyFactor } from '../factors/webauthn/key-factor.js';
 import type { Evidence, Factor } from '../policy/factors.js';
 import { LEVELS, type Level } from '../policy/levels.js';
 import type { Standing } from '../policy/rules.js';
-import { placesOf, type TenantPlace } from '../tenants/tenant.js';
 import { type Account, personOf } from './account.js';
+import type { TenantPlace } from './places.js';
+import { placesOf } from './places.js';
+import type { Lookup } from './repository.js';
+
+/** Where the facts for the policy come from. */
+export type StandingSources = Lookup & Pick<Core, 'settings' | 'trust' | 'hooks' | 'deliver'>;
 
 export interface AccountStanding extends Standing {
   places: readonly TenantPlace[];
 }
 
-export function hasHostPassword({ directory, settings }: Core): boolean {
+export function hasHostPassword({
+  directory,
+  settings,
+}: Pick<Core, 'settings' | 'directory'>): boolean {
   return settings.login === 'host' || directory?.verifyPassword !== undefined;
 }
 
-export function factorsOf(core: Core, account: Account): Factor[] {
+export function factorsOf(core: Pick<Core, 'settings' | 'directory'>, account: Account): Factor[] {
   const { password, keys, totp, recoveryCodes } = account;
   const factors: Factor[] = [];
   if (hasHostPassword(core)) factors.push({ method: 'password' });
@@ -29,7 +37,7 @@ export function factorsOf(core: Core, account: Account): Factor[] {
 
 /** For callers that have loaded the tenants already, such as a list of members. */
 export function standingIn(
-  core: Core,
+  core: Pick<Core, 'settings' | 'directory' | 'clock' | 'trust' | 'deliver'>,
   account: Account,
   places: readonly TenantPlace[],
   hostLevel?: Level,
@@ -47,14 +55,20 @@ export function standingIn(
   };
 }
 
-export async function hostLevelOf(core: Core, account: Account): Promise<Level | undefined> {
+export async function hostLevelOf(
+  core: Pick<Core, 'hooks'>,
+  account: Account,
+): Promise<Level | undefined> {
   const level = await core.hooks.requiredLevel?.(personOf(account));
   if (level === undefined || LEVELS.includes(level)) return level;
   throw new TypeError(`requiredLevel must return one of ${LEVELS.join(', ')}, or undefined`);
 }
 
 /** Tenants are read afresh each time, so a tightened policy reaches every node at once. */
-export async function standingOf(core: Core, account: Account): Promise<AccountStanding> {
+export async function standingOf(
+  core: StandingSources,
+  account: Account,
+): Promise<AccountStanding> {
   const [places, hostLevel] = await Promise.all([
     placesOf(core, account),
     hostLevelOf(core, account),

@@ -1,13 +1,13 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
-import { SetupError, UnavailableError } from '../errors.js';
-import { registerClient } from './client.js';
-import { registerExport } from './export.js';
-import { registerImport } from './import.js';
-import { registerKeys } from './keys.js';
-import { registerTenant } from './tenant.js';
-import { registerUser } from './user.js';
+import { SetupError, UnavailableError } from '../outcomes/errors.js';
+import { registerClient } from './admin/client.js';
+import { registerTenant } from './admin/tenant.js';
+import { registerUser } from './admin/user.js';
+import { registerKeys } from './keys/keys.js';
+import { registerExport } from './transfer/export.js';
+import { registerImport } from './transfer/import.js';
 
 /** oidc-provider warns of Node 20 as it loads. This package is tested there, and `doctor` tells. */
 function dropRuntimeWarning(): void {
@@ -32,16 +32,16 @@ const program = new Command('oidc-passkeys')
 program
   .command('serve')
   .description('run the server')
-  .action(async (options) => (await import('./serve.js')).serve(options));
+  .action(async (options) => (await import('./server/serve.js')).serve(options));
 program
   .command('demo')
   .description('run the server on localhost, with a small app that signs in')
-  .action(async (options) => (await import('./demo.js')).demo(options));
+  .action(async (options) => (await import('./server/demo.js')).demo(options));
 program
   .command('doctor')
   .description('check the settings, the proxy, the database, the clock and mail')
   .option('--json', 'print JSON')
-  .action(async (options) => (await import('./doctor.js')).doctor(options));
+  .action(async (options) => (await import('./server/doctor.js')).doctor(options));
 registerUser(program);
 registerTenant(program);
 registerClient(program);

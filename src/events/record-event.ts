@@ -1,13 +1,17 @@
-import type { Account } from '../accounts/account.js';
-import { DAY } from '../clock.js';
-import type { Core } from '../core.js';
-import { loggable } from '../logger.js';
+import type { Core } from '../core/core.js';
+import { DAY } from '../runtime/clock.js';
+import { loggable } from '../runtime/logger.js';
 import { randomToken } from '../secrets/tokens.js';
 import type { StoredEvent } from '../store/store.js';
 import type { EventDetails, EventType } from './event-types.js';
 
+export type Recorder = Pick<
+  Core,
+  'settings' | 'store' | 'clock' | 'logger' | 'background' | 'listeners' | 'caller'
+>;
+
 export interface Subject {
-  account?: Pick<Account, 'id' | 'login' | 'memberships'>;
+  account?: { id: string; login: string; memberships: readonly { tenant: string }[] };
   /** Keeps the event to one tenant. Otherwise all of the account's tenants may read it. */
   tenant?: string;
 }
@@ -22,7 +26,7 @@ function eventId(at: number): string {
 
 /** What happened has happened: a failure to store the event is logged, not thrown. */
 export async function recordEvent<Type extends EventType>(
-  core: Core,
+  core: Recorder,
   type: Type,
   { account, tenant }: Subject,
   details: EventDetails[Type],

@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { UnavailableError } from '../errors.js';
+import { UnavailableError } from '../outcomes/errors.js';
 
 /** The job was never started. */
 export class QueueFullError extends UnavailableError {}

@@ -1,9 +1,11 @@
-import { HOUR } from '../clock.js';
-import type { Core } from '../core.js';
-import type { Locale } from '../i18n/locales.js';
-import { translator } from '../i18n/translator.js';
+import type { Core } from '../core/core.js';
+import { HOUR } from '../runtime/clock.js';
 import { digest } from '../secrets/tokens.js';
-import type { MailKind, MailMessage } from './message.js';
+import type { MailKind, MailMessage } from '../settings/hooks/mail-message.js';
+import type { Locale } from '../text/locales.js';
+import { translator } from '../text/translator.js';
+
+export type Mailer = Pick<Core, 'settings' | 'background' | 'templates' | 'deliver' | 'caller'>;
 
 export interface Mail {
   kind: MailKind;
@@ -13,7 +15,10 @@ export interface Mail {
   values?: Record<string, string | number>;
 }
 
-function compose(core: Core, { kind, to, locale, link, values }: Mail): MailMessage {
+function compose(
+  core: Pick<Core, 'settings' | 'templates' | 'caller'>,
+  { kind, to, locale, link, values }: Mail,
+): MailMessage {
   const language = translator(locale ?? core.caller.locale);
   const service = core.settings.serviceName;
   const part = (name: string): string => language.t(`mail.${kind}.${name}`, { ...values, service });
@@ -40,7 +45,7 @@ function compose(core: Core, { kind, to, locale, link, values }: Mail): MailMess
 }
 
 /** Sends in the background, so a slow or broken mail server neither delays nor breaks a page. */
-export function sendMail(core: Core, mail: Mail): void {
+export function sendMail(core: Mailer, mail: Mail): void {
   const { deliver } = core;
   if (deliver) core.background.run(`mail (${mail.kind})`, () => deliver(compose(core, mail)));
 }
@@ -57,7 +62,7 @@ interface Mailed {
  * more may go once the last has expired, and notices are not counted at all.
  */
 export async function mayMailLink(
-  core: Core,
+  core: Pick<Core, 'settings' | 'store' | 'clock'>,
   address: string,
   { purpose, life } = { purpose: 'invitation', life: HOUR },
 ): Promise<boolean> {

@@ -1,5 +1,5 @@
-import { SECOND } from '../clock.js';
-import type { MailMessage } from './message.js';
+import { SECOND } from '../runtime/clock.js';
+import type { MailMessage } from '../settings/hooks/mail-message.js';
 
 /** Each mail has its own connection, so nothing stays open. nodemailer loads with the first. */
 export function smtpDelivery(url: string, from: string): (message: MailMessage) => Promise<void> {

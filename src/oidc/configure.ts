@@ -1,15 +1,15 @@
 import type { Configuration, ErrorOut, KoaContextWithOIDC } from 'oidc-provider';
-import type { Core } from '../core.js';
-import { LOCALES } from '../i18n/locales.js';
-import { adapterFor } from './adapter.js';
-import { claimsFor, claimsParameterFor, tokenClaimsFor } from './claims.js';
-import { withClientSettings } from './client-settings.js';
-import { ENROL_PARAMETER } from './demand.js';
-import { loadGrant } from './grants.js';
-import { featuresSparingOwnClient, isOwnClient, ownClient } from './own-client-metadata.js';
-import { interactionsFor } from './prompts.js';
-import { findAccountFor } from './token-check.js';
-import { noteRun } from './wiring.js';
+import type { Core } from '../core/core.js';
+import { LOCALES } from '../text/locales.js';
+import { ENROL_PARAMETER } from './authorization/demand.js';
+import { loadGrant } from './authorization/grants.js';
+import { interactionsFor } from './authorization/prompts.js';
+import { withClientSettings } from './clients/client-settings.js';
+import { featuresSparingOwnClient, isOwnClient, ownClient } from './clients/own-client-metadata.js';
+import { adapterFor } from './host/adapter.js';
+import { noteRun } from './host/wiring.js';
+import { claimsFor, claimsParameterFor, tokenClaimsFor } from './tokens/claims.js';
+import { findAccountFor } from './tokens/token-check.js';
 
 /** Our pages for the answers that the provider gives itself. */
 export interface ProviderPages {
@@ -29,7 +29,10 @@ function extraParamsFor(host: Configuration['extraParams'] = []): Configuration[
   return params;
 }
 
-function cookiesFor(core: Core, { cookies, adapter }: Configuration): Configuration['cookies'] {
+function cookiesFor(
+  core: Pick<Core, 'keyring'>,
+  { cookies, adapter }: Configuration,
+): Configuration['cookies'] {
   if (cookies?.keys) return cookies;
   // A host with an adapter has sessions already, whose cookies have no signature to check.
   const long = adapter ? { signed: false, ...cookies?.long } : { ...cookies?.long };
@@ -37,7 +40,7 @@ function cookiesFor(core: Core, { cookies, adapter }: Configuration): Configurat
 }
 
 function discoveryFor(
-  { settings, directory }: Core,
+  { settings, directory }: Pick<Core, 'settings' | 'directory'>,
   host: Configuration,
 ): Configuration['discovery'] {
   const prompts = ['none', 'login', 'consent', 'create'];
@@ -56,7 +59,7 @@ export function configure(core: Core, host: Configuration, pages: ProviderPages)
   return {
     ...host,
     renderError: host.renderError ?? pages.error,
-    adapter: adapterFor(core, host.adapter),
+    adapter: adapterFor(core, host),
     findAccount(ctx, id, token) {
       noteRun(ctx, 'findAccount');
       return findAccount(ctx, id, token);

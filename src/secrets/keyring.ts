@@ -8,7 +8,7 @@ import {
   randomBytes,
   timingSafeEqual,
 } from 'node:crypto';
-import { SetupError } from '../errors.js';
+import { SetupError } from '../outcomes/errors.js';
 
 const IV_BYTES = 12;
 const TAG_BYTES = 16;

@@ -1,13 +1,18 @@
 import type { Middleware } from 'koa';
 import Provider, { type ClientMetadata, errors, type JWKS } from 'oidc-provider';
-import { systemClock } from '../clock.js';
-import { SetupError } from '../errors.js';
-import type { Logger } from '../logger.js';
-import type { MailMessage } from '../mail/message.js';
-import { OWN_CLIENT_ID } from '../oidc/own-client.js';
-import { generateSigningKey, listSigningKeys, openSigningKeys } from '../oidc/signing-keys.js';
-import { createPasskeys, type Passkeys } from '../plugin.js';
+import { OWN_CLIENT_ID } from '../oidc/clients/own-client.js';
+import {
+  generateSigningKey,
+  listSigningKeys,
+  openSigningKeys,
+} from '../oidc/tokens/signing-keys.js';
+import { SetupError } from '../outcomes/errors.js';
+import { createPasskeys } from '../plugin/create-passkeys.js';
+import type { Passkeys } from '../plugin/passkeys.js';
+import { systemClock } from '../runtime/clock.js';
+import type { Logger } from '../runtime/logger.js';
 import { Keyring } from '../secrets/keyring.js';
+import type { MailMessage } from '../settings/hooks/mail-message.js';
 import type { Store } from '../store/store.js';
 import { providerConfiguration } from './provider-configuration.js';
 import type { ServerSettings } from './settings/load.js';

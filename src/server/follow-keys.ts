@@ -1,15 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { JWKS } from 'oidc-provider';
-import { SECOND } from '../clock.js';
-import { UnavailableError } from '../errors.js';
-import { type Logger, loggable } from '../logger.js';
 import {
   ensureSigningKeys,
   type KeyStorage,
   listSigningKeys,
   openSigningKeys,
   type StoredSigningKey,
-} from '../oidc/signing-keys.js';
+} from '../oidc/tokens/signing-keys.js';
+import { UnavailableError } from '../outcomes/errors.js';
+import { SECOND } from '../runtime/clock.js';
+import { type Logger, loggable } from '../runtime/logger.js';
 
 const INTERVAL = 5 * SECOND;
 

@@ -1,6 +1,6 @@
 import { type DestinationStream, destination, type Logger, pino, stdTimeFunctions } from 'pino';
+import { systemCode } from '../runtime/system-code.js';
 import type { ServerSettings } from './settings/load.js';
-import { systemCode } from './system-code.js';
 
 /** POSIX's `PIPE_BUF` on Linux: a longer write could be split by the lines of another worker. */
 const ATOMIC_WRITE = 4096;

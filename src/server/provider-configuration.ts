@@ -1,5 +1,5 @@
 import { type Client, type Configuration, errors, type KoaContextWithOIDC } from 'oidc-provider';
-import { DAY, HOUR, MINUTE, SECOND } from '../clock.js';
+import { DAY, HOUR, MINUTE, SECOND } from '../runtime/clock.js';
 import type { ServerSettings } from './settings/load.js';
 
 const seconds = (milliseconds: number): number => milliseconds / SECOND;

@@ -1,8 +1,8 @@
 import { accountDocuments, accountIndex } from '../accounts/repository.js';
-import { inBatches } from '../admin/paging.js';
-import type { Core } from '../core.js';
-import { resealSigningKeys } from '../oidc/signing-keys.js';
+import type { Core } from '../core/core.js';
+import { resealSigningKeys } from '../oidc/tokens/signing-keys.js';
 import type { Keyring } from '../secrets/keyring.js';
+import { inBatches } from '../store/batches.js';
 import type { DocumentIndex, Documents, Versioned } from '../store/store.js';
 import { clientDocuments, clientIndex } from '../tenants/clients.js';
 

@@ -1,8 +1,8 @@
 import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
-import { SECOND } from '../clock.js';
-import { SetupError } from '../errors.js';
-import type { Logger } from '../logger.js';
+import { SetupError } from '../outcomes/errors.js';
+import { SECOND } from '../runtime/clock.js';
+import type { Logger } from '../runtime/logger.js';
 import type { Listener } from './http/listen.js';
 import type { ServerSettings } from './settings/load.js';
 

@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import type { Directory, Person } from '../accounts/directory.js';
-import type { Clock } from '../clock.js';
-import { SetupError } from '../errors.js';
-import type { Logger } from '../logger.js';
-import type { MailMessage } from '../mail/message.js';
+import { SetupError } from '../outcomes/errors.js';
 import type { Level } from '../policy/levels.js';
+import type { Clock } from '../runtime/clock.js';
+import type { Logger } from '../runtime/logger.js';
 import type { Store } from '../store/store.js';
-import type { HostTenant } from '../tenants/tenant.js';
+import type { Directory, Person } from './hooks/directory.js';
+import type { HostTenant } from './hooks/host-tenant.js';
+import type { MailMessage } from './hooks/mail-message.js';
 import { parseSettings } from './parse.js';
 import { type Settings, settingsShape } from './settings.js';
 

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { SetupError } from '../errors.js';
+import { SetupError } from '../outcomes/errors.js';
 
 function describe(issue: z.core.$ZodIssue): string {
   const path = issue.path.map(String);

@@ -1,4 +1,4 @@
-import type { Core } from '../core.js';
+import type { Core } from '../core/core.js';
 import { digest, randomToken } from '../secrets/tokens.js';
 import type { DocumentIndex, Documents } from '../store/store.js';
 import { findTenant } from './tenant.js';
@@ -22,7 +22,7 @@ export function apiTokenIndex({ tenant, name }: ApiToken): DocumentIndex {
 }
 
 export async function issueApiToken(
-  core: Core,
+  core: Pick<Core, 'store'>,
   data: ApiToken,
 ): Promise<{ id: string; token: string }> {
   const token = PREFIX + randomToken();
@@ -31,7 +31,10 @@ export async function issueApiToken(
   return { id, token };
 }
 
-export async function readApiToken(core: Core, token: string): Promise<ApiToken | undefined> {
+export async function readApiToken(
+  core: Pick<Core, 'store'>,
+  token: string,
+): Promise<ApiToken | undefined> {
   if (!token.startsWith(PREFIX)) return undefined;
   const stored = (await apiTokenDocuments(core).get(digest(token)))?.data;
   return stored && (await findTenant(core, stored.tenant)) && stored;

@@ -1,4 +1,4 @@
-import type { Core } from '../core.js';
+import type { Core } from '../core/core.js';
 import type { DocumentIndex, Documents } from '../store/store.js';
 
 /** OIDC client metadata, with `skip_consent`, `min_level` and `tenant`. */
@@ -22,7 +22,7 @@ export function clientIndex({ metadata: { tenant } }: StoredClient): DocumentInd
 }
 
 export async function findStoredClient(
-  core: Core,
+  core: Pick<Core, 'store' | 'keyring'>,
   id: string,
 ): Promise<ClientSettings | undefined> {
   const stored = await clientDocuments(core).get(id);
@@ -36,7 +36,7 @@ export async function findStoredClient(
 
 /** Writes the client if its stored version is still `version`. */
 export async function writeClient(
-  core: Core,
+  core: Pick<Core, 'store' | 'keyring'>,
   client: ClientSettings,
   version: number,
 ): Promise<boolean> {
@@ -49,7 +49,10 @@ export async function writeClient(
 }
 
 /** Adds or replaces the client. */
-export async function storeClient(core: Core, client: ClientSettings): Promise<void> {
+export async function storeClient(
+  core: Pick<Core, 'store' | 'keyring'>,
+  client: ClientSettings,
+): Promise<void> {
   for (;;) {
     const version = (await clientDocuments(core).get(client.client_id))?.version ?? 0;
     if (await writeClient(core, client, version)) return;

@@ -1,8 +1,8 @@
 import type { Account, AccountRecord } from '../accounts/account.js';
 import { accountDocuments, accountIndex } from '../accounts/repository.js';
-import type { Core } from '../core.js';
-import type { AccountEntry, Entry, Reader } from './entry.js';
-import { quoted } from './quoted.js';
+import type { Core } from '../core/core.js';
+import type { AccountEntry, Entry, Reader } from './entries/entry.js';
+import { quoted } from './reading/quoted.js';
 import type { Claims } from './repeats.js';
 
 /** Whether an account of the file can be written. */

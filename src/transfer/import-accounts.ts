@@ -1,13 +1,12 @@
 import type { Account } from '../accounts/account.js';
 import { saveAccount } from '../accounts/repository.js';
-import type { Acting } from '../admin/authority.js';
-import { createTenant } from '../admin/tenants.js';
-import type { Core } from '../core.js';
+import { addTenant } from '../admin/tenants/lifecycle.js';
+import type { Core } from '../core/core.js';
 import { findTenant } from '../tenants/tenant.js';
 import { claimsOf, judgeAccount, nameOfKey, type Verdict } from './collisions.js';
-import type { AccountEntry, Finding, Reader } from './entry.js';
+import type { AccountEntry, Finding, Reader } from './entries/entry.js';
+import type { Summary } from './entries/summary.js';
 import type { Claims, Repeat } from './repeats.js';
-import type { Summary } from './summary.js';
 
 /** One import under way. */
 export interface Run {
@@ -21,8 +20,7 @@ export interface Run {
 
 async function ensureTenant({ core, summary }: Run, slug: string): Promise<void> {
   if (await findTenant(core, slug)) return;
-  const operator: Acting = { core, authority: { kind: 'operator' } };
-  const made = summary.dryRun || (await createTenant(operator, { slug, name: slug })).ok;
+  const made = summary.dryRun || (await addTenant(core, { slug, name: slug })).ok;
   if (made) summary.imported.tenants += 1;
 }
 

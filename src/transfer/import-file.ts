@@ -1,13 +1,13 @@
 import { accountDocuments } from '../accounts/repository.js';
-import type { Core } from '../core.js';
+import type { Core } from '../core/core.js';
 import { restoreDocument, restoreSigningKeys } from './backup/restore.js';
 import { claimsOf } from './collisions.js';
-import type { Source } from './encoding.js';
-import type { Entry, Finding, Reader } from './entry.js';
+import type { Entry, Finding, Reader } from './entries/entry.js';
+import { noCounts, type Summary } from './entries/summary.js';
 import { importAccount, type Run } from './import-accounts.js';
 import { openReader, type ReadOptions } from './open-reader.js';
+import type { Source } from './reading/encoding.js';
 import { type Claims, findRepeats } from './repeats.js';
-import { noCounts, type Summary } from './summary.js';
 
 /** Calls that are made together share a transaction or a round trip. */
 const BATCH_SIZE = 500;
@@ -37,7 +37,7 @@ async function* batchesOf(reader: Reader): AsyncGenerator<Entry[]> {
 }
 
 /** Whether the store already has any of these accounts, and so is the export's own deployment. */
-async function holdsAny(core: Core, ids: string[]): Promise<boolean> {
+async function holdsAny(core: Pick<Core, 'store'>, ids: string[]): Promise<boolean> {
   return (await Promise.all(ids.map((id) => accountDocuments(core).get(id)))).some(Boolean);
 }
 

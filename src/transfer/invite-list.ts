@@ -1,10 +1,10 @@
-import { isEmail, normaliseLogin } from '../accounts/names.js';
+import { isEmail, normaliseLogin } from '../input/names.js';
 import type { Role } from '../policy/tenant-policy.js';
-import { isGarbled, readRole } from './cells.js';
-import { quoted } from './quoted.js';
-import { columnKey, openTable, type Row } from './table.js';
-import { openText } from './text.js';
-import { UnreadableFile } from './unreadable-file.js';
+import { isGarbled, readRole } from './reading/cells.js';
+import { quoted } from './reading/quoted.js';
+import { columnKey, openTable, type Row } from './reading/table.js';
+import { openText } from './reading/text.js';
+import { UnreadableFile } from './reading/unreadable-file.js';
 
 export interface InviteList {
   rows: { line: number; address: string; role: Role }[];

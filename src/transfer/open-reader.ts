@@ -1,10 +1,10 @@
-import type { Core } from '../core.js';
+import type { Core } from '../core/core.js';
 import { openBackup, startsBackup } from './backup/reader.js';
 import { openCsv } from './csv/reader.js';
-import type { Source } from './encoding.js';
-import type { Reader } from './entry.js';
+import type { Reader } from './entries/entry.js';
 import { type KeycloakOptions, openKeycloak } from './keycloak/reader.js';
-import { openText, startOf, type Text } from './text.js';
+import type { Source } from './reading/encoding.js';
+import { openText, startOf, type Text } from './reading/text.js';
 
 export interface ReadOptions extends KeycloakOptions {
   /** A WHATWG label such as `windows-1250`, for a file that is neither Unicode nor Windows-1252. */

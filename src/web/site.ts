@@ -1,15 +1,15 @@
 import type { Context, Middleware, Next } from 'koa';
 import { accountRoutes } from './account/routes.js';
-import { addressLimit } from './address-limit.js';
 import { adminApi, isApiPath } from './admin/api/serve.js';
-import { adminRoutes } from './admin/routes.js';
-import { ASSET_PATH } from './assets.js';
-import { linkRoutes } from './links.js';
-import { renderProblem } from './respond.js';
-import { type Gate, Routes } from './routes.js';
+import { adminRoutes } from './admin/console/routes.js';
+import { ASSET_PATH } from './assets/assets.js';
+import { addressLimit } from './http/address-limit.js';
+import { takingTurns } from './http/turns.js';
+import { linkRoutes } from './links/links.js';
+import { renderProblem } from './page/respond.js';
+import { type Gate, Routes } from './page/routes.js';
+import { type Site, startVisit } from './page/visit.js';
 import { signInRoutes } from './sign-in/routes.js';
-import { takingTurns } from './turns.js';
-import { type Site, startVisit } from './visit.js';
 import { wellKnownRoutes } from './well-known.js';
 
 /** Every other path goes to the provider, or the host, without being looked at. */

@@ -1,6 +1,6 @@
-import { urlOf } from '../core.js';
-import { redirect } from './respond.js';
-import type { Routes } from './routes.js';
+import { urlOf } from '../core/core.js';
+import { redirect } from './page/respond.js';
+import type { Routes } from './page/routes.js';
 
 export function wellKnownRoutes(routes: Routes): void {
   // WebAuthn Level 3, section 5.11: related origins.

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { newAccount } from '../../src/accounts/account.js';
-import { passwordAddition } from '../../src/accounts/additions.js';
+import { passwordAddition } from '../../src/accounts/changes/additions.js';
+import { inviteMember, inviteOperator } from '../../src/accounts/memberships/invitations.js';
 import { saveAccount } from '../../src/accounts/repository.js';
-import { DAY } from '../../src/clock.js';
-import { inviteMember, inviteOperator } from '../../src/tenants/invitations.js';
+import { DAY } from '../../src/runtime/clock.js';
 import { storedAccount } from '../support/outcomes.js';
 import { freshLogin, newPasskey, PASSWORD, saveCodes, wait } from '../support/people.js';
 import { Visitor } from '../support/visitor.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { DAY } from '../../src/clock.js';
+import { DAY } from '../../src/runtime/clock.js';
 import { storedAccount } from '../support/outcomes.js';
 import {
   afterPasskey,

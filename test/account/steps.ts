@@ -1,6 +1,6 @@
 import { issueLink } from '../../src/accounts/links.js';
+import { joinTenant } from '../../src/accounts/memberships/membership.js';
 import { updateAccount } from '../../src/accounts/repository.js';
-import { joinTenant } from '../../src/tenants/membership.js';
 import { findTenant, tenantDocuments } from '../../src/tenants/tenant.js';
 import { storedAccount } from '../support/outcomes.js';
 import { openAccount } from '../support/people.js';

@@ -1,6 +1,6 @@
 import { afterAll, afterEach, beforeAll, expect, test, vi } from 'vitest';
 import { findClaimant } from '../../src/accounts/repository.js';
-import { admitGuess } from '../../src/accounts/throttle.js';
+import { admitGuess } from '../../src/accounts/sign-in/throttle.js';
 import { startMailbox } from '../support/mailbox.js';
 import { afterPassword, passwordPerson, setUpApp, wait } from '../support/people.js';
 import {

@@ -1,9 +1,9 @@
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { findAccount } from '../../src/accounts/repository.js';
-import { clientJudge } from '../../src/oidc/client-judge.js';
+import { clientJudge } from '../../src/oidc/clients/client-judge.js';
 import { COLLECTIONS } from '../../src/store/store.js';
 import { OPERATIONS } from '../../src/web/admin/api/operations.js';
-import { CONSOLE_ROUTES } from '../../src/web/admin/routes.js';
+import { CONSOLE_ROUTES } from '../../src/web/admin/console/routes.js';
 import { freshLogin, openAccount, passwordPerson } from '../support/people.js';
 import { Visitor } from '../support/visitor.js';
 import {

@@ -1,8 +1,8 @@
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
-import { deleteAccount } from '../../src/accounts/lifecycle.js';
+import { deleteAccount } from '../../src/accounts/changes/lifecycle.js';
+import { joinTenant } from '../../src/accounts/memberships/membership.js';
 import { findAccount } from '../../src/accounts/repository.js';
-import { suspend } from '../../src/admin/access.js';
-import { joinTenant } from '../../src/tenants/membership.js';
+import { suspend } from '../../src/admin/people/access.js';
 import {
   afterPasskey,
   afterPassword,

@@ -1,10 +1,10 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { showAdoption } from '../../src/admin/adoption.js';
-import { exportEvents } from '../../src/admin/events.js';
-import { listMembers } from '../../src/admin/members.js';
-import { BATCH } from '../../src/admin/paging.js';
-import { previewPolicy, savePolicy } from '../../src/admin/policy.js';
+import { exportEvents } from '../../src/admin/events/events.js';
+import { listMembers } from '../../src/admin/people/members.js';
+import { showAdoption } from '../../src/admin/tenants/adoption.js';
+import { previewPolicy, savePolicy } from '../../src/admin/tenants/policy.js';
 import { recordEvent } from '../../src/events/record-event.js';
+import { BATCH } from '../../src/store/batches.js';
 import { addMembers, loginOf } from './many-members.js';
 import { newTenant, startAdminSite } from './operator.js';
 

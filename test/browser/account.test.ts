@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { describe, expect, test, vi } from 'vitest';
-import { MINUTE } from '../../src/clock.js';
+import { MINUTE } from '../../src/runtime/clock.js';
 import { useSite } from '../account/scene.js';
 import { amend, NEW_PASSWORD, verified } from '../account/steps.js';
 import { control, fill, plugIn, press } from '../support/browser.js';

@@ -1,7 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import { decodeAttestationObject } from '@simplewebauthn/server/helpers';
 import { describe, expect, test } from 'vitest';
-import { DAY } from '../../src/clock.js';
+import { DAY } from '../../src/runtime/clock.js';
 import { control, openPage, plugIn, press } from '../support/browser.js';
 import {
   alertOf,

@@ -3,7 +3,7 @@ import { SMTPServer } from 'smtp-server';
 import { afterAll, describe, expect, it } from 'vitest';
 import { newAccount } from '../../src/accounts/account.js';
 import { saveAccount } from '../../src/accounts/repository.js';
-import { openStore } from '../../src/store/open-store.js';
+import { openStore } from '../../src/store/opening/open-store.js';
 import {
   endProcesses,
   runCli,

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
+import { leaveTenant } from '../../src/accounts/memberships/membership.js';
 import { updateAccount } from '../../src/accounts/repository.js';
-import { MINUTE } from '../../src/clock.js';
-import { leaveTenant } from '../../src/tenants/membership.js';
+import { MINUTE } from '../../src/runtime/clock.js';
 import { addTenant } from '../support/enforcing.js';
 import {
   giveCode,

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { signOutEverywhere } from '../../src/accounts/lifecycle.js';
-import { forgetBrowser } from '../../src/accounts/remembered-browsers.js';
-import { DAY } from '../../src/clock.js';
+import { signOutEverywhere } from '../../src/accounts/changes/lifecycle.js';
+import { forgetBrowser } from '../../src/accounts/sign-in/remembered-browsers.js';
+import { DAY } from '../../src/runtime/clock.js';
 import { addTenant } from '../support/enforcing.js';
 import {
   giveCode,

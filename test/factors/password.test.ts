@@ -1,7 +1,6 @@
 import { pbkdf2Sync } from 'node:crypto';
 import * as argon2 from '@node-rs/argon2';
 import { describe, expect, it } from 'vitest';
-import { UnavailableError } from '../../src/errors.js';
 import { HashingQueue } from '../../src/factors/hashing-queue.js';
 import {
   hostLoginProof,
@@ -11,6 +10,7 @@ import {
 } from '../../src/factors/password.js';
 import { hashProblem } from '../../src/factors/password-hashes.js';
 import { passwordProblem } from '../../src/factors/password-rules.js';
+import { UnavailableError } from '../../src/outcomes/errors.js';
 
 const COMPOSED = 'un café très serré'.normalize('NFC');
 const DECOMPOSED = COMPOSED.normalize('NFD');

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { afterAll, describe, expect, it } from 'vitest';
 import { issueLink } from '../../src/accounts/links.js';
+import { joinTenant } from '../../src/accounts/memberships/membership.js';
 import { findClaimant } from '../../src/accounts/repository.js';
 import { keyId } from '../../src/factors/webauthn/key-factor.js';
-import { joinTenant } from '../../src/tenants/membership.js';
 import { OPERATIONS } from '../../src/web/admin/api/operations.js';
 import { ADMIN_TOKEN } from '../limits/ready-server.js';
 import { keyPerson, newPasskey, openAccount } from '../support/people.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import Database from 'libsql';
 import { vi } from 'vitest';
-import { Routes } from '../../src/web/routes.js';
+import { Routes } from '../../src/web/page/routes.js';
 import { startReadyServer } from '../limits/ready-server.js';
 import { mutatedCookies, printable, text } from './mutations.js';
 

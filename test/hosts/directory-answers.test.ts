@@ -1,6 +1,6 @@
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
-import { coreOf } from '../../src/plugin.js';
+import { coreOf } from '../../src/plugin/core-of.js';
 import { exportStore } from '../../src/transfer/backup/writer.js';
 import { openAccount, setUpApp } from '../support/people.js';
 import { Visitor } from '../support/visitor.js';

@@ -1,6 +1,6 @@
 import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { findClaimant } from '../../src/accounts/repository.js';
-import { MINUTE } from '../../src/clock.js';
+import { MINUTE } from '../../src/runtime/clock.js';
 import { newPasskey, openAccount, passkeyPerson, passwordPerson, wait } from '../support/people.js';
 import { Visitor } from '../support/visitor.js';
 import { startReadyServer } from './ready-server.js';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { pino } from 'pino';
-import { coreOf } from '../../src/plugin.js';
+import { coreOf } from '../../src/plugin/core-of.js';
 import { loadSettings } from '../../src/server/settings/load.js';
 import { startServer } from '../../src/server/start-server.js';
 import { relyingParty } from '../support/relying-party.js';

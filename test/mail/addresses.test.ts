@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { DAY } from '../../src/clock.js';
+import { DAY } from '../../src/runtime/clock.js';
 import { useSite } from '../account/scene.js';
 import {
   followLink,

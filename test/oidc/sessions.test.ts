@@ -1,7 +1,7 @@
 import { decodeJwt } from 'jose';
 import { buildEndSessionUrl } from 'openid-client';
 import { describe, expect, test } from 'vitest';
-import { MINUTE } from '../../src/clock.js';
+import { MINUTE } from '../../src/runtime/clock.js';
 import {
   addressesOf,
   atSignIn,

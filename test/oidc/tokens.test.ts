@@ -1,8 +1,8 @@
 import { decodeJwt } from 'jose';
 import * as oidc from 'openid-client';
 import { describe, expect, test } from 'vitest';
-import { HOUR, MINUTE } from '../../src/clock.js';
-import { IN_CLAIMS } from '../../src/oidc/kept-proofs.js';
+import { IN_CLAIMS } from '../../src/oidc/internals/kept-proofs.js';
+import { HOUR, MINUTE } from '../../src/runtime/clock.js';
 import {
   atSignIn,
   giveCode,

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { LOCALES } from '../../src/i18n/locales.js';
+import { LOCALES } from '../../src/text/locales.js';
 
 const read = (path) => readFileSync(path, 'utf8');
 const MARK = /model-translated/i;
@@ -63,7 +63,7 @@ test('every reason for a refusal that can reach a page has a text', () => {
   const reasons = [
     ...captured(code, /\brefuse\('([\w-]+)'/g),
     ...union('src/policy/changes.ts', 'ChangeRefusal'),
-    ...union('src/accounts/names.ts', 'LoginProblem'),
+    ...union('src/input/names.ts', 'LoginProblem'),
     ...union('src/factors/password-rules.ts', 'PasswordProblem'),
   ];
   const handledInside = ['wrong', 'removed', 'copied', 'verified-meanwhile'];
@@ -75,8 +75,8 @@ test('every reason for a refusal that can reach a page has a text', () => {
 test('every kind of event and of mail has its texts', () => {
   const details = read('src/events/event-types.ts').split('EventDetails {')[1].split('\n}')[0];
   const events = captured(details, /^ {2}'?([\w-]+)'?:/gm).map((type) => `event.${type}`);
-  const mails = captured(read('src/mail/message.ts'), /\| '([\w-]+)'/g).flatMap((kind) =>
-    ['subject', 'body', 'footer'].map((part) => `mail.${kind}.${part}`),
+  const mails = captured(read('src/settings/hooks/mail-message.ts'), /\| '([\w-]+)'/g).flatMap(
+    (kind) => ['subject', 'body', 'footer'].map((part) => `mail.${kind}.${part}`),
   );
   expect(Math.min(events.length, mails.length)).toBeGreaterThan(30);
   expect(lacking([...events, ...mails])).toEqual([]);

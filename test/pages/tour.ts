@@ -1,5 +1,5 @@
-import { DAY, MINUTE } from '../../src/clock.js';
-import { inviteMember } from '../../src/tenants/invitations.js';
+import { inviteMember } from '../../src/accounts/memberships/invitations.js';
+import { DAY, MINUTE } from '../../src/runtime/clock.js';
 import * as steps from '../account/steps.js';
 import * as people from '../support/people.js';
 import { Visitor } from '../support/visitor.js';

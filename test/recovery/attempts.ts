@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { csrfToken } from '../../src/web/csrf.js';
+import { csrfToken } from '../../src/web/page/csrf.js';
 import { NEW_PASSWORD } from '../account/steps.js';
 import { storedAccount } from '../support/outcomes.js';
 

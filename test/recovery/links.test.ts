@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { DAY, MINUTE } from '../../src/clock.js';
+import { DAY, MINUTE } from '../../src/runtime/clock.js';
 import { useSite } from '../account/scene.js';
 import {
   adminLink,

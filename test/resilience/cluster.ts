@@ -1,5 +1,5 @@
-import { createCore } from '../../src/create-core.js';
-import { openStore } from '../../src/store/open-store.js';
+import { createCore } from '../../src/plugin/create-core.js';
+import { openStore } from '../../src/store/opening/open-store.js';
 import { SECRET, type ServerProcess, startServerProcess } from '../support/server-process.js';
 import { freePort } from '../support/services.js';
 import { Interrupted, times, undisturbed, until } from './trial.js';

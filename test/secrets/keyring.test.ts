@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { SetupError } from '../../src/errors.js';
+import { SetupError } from '../../src/outcomes/errors.js';
 import { Keyring } from '../../src/secrets/keyring.js';
 
 const old = new Keyring(['old']);

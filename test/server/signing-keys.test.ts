@@ -1,13 +1,13 @@
 import { afterEach, beforeEach, describe, expect, it } from 'vitest';
-import { DAY, HOUR } from '../../src/clock.js';
 import {
   listSigningKeys,
   rotateSigningKeys,
   SIGNING_KEYS,
   signingKeys,
-} from '../../src/oidc/signing-keys.js';
+} from '../../src/oidc/tokens/signing-keys.js';
+import { DAY, HOUR } from '../../src/runtime/clock.js';
 import { Keyring } from '../../src/secrets/keyring.js';
-import { openStore } from '../../src/store/open-store.js';
+import { openStore } from '../../src/store/opening/open-store.js';
 import type { Store } from '../../src/store/store.js';
 import { SECRET } from '../support/server-process.js';
 import { ENGINES, storeUrl } from '../support/stores.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { HOUR, SECOND } from '../../src/clock.js';
+import { HOUR, SECOND } from '../../src/runtime/clock.js';
 import { atSignIn, giveCode, giveRecoveryCode, TOLD } from '../support/outcomes.js';
 import {
   afterPasskey,

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { HOUR } from '../../src/clock.js';
+import { HOUR } from '../../src/runtime/clock.js';
 import {
   addressesOf,
   atSignIn,

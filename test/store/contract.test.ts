@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe } from 'vitest';
-import { openStore } from '../../src/store/open-store.js';
+import { openStore } from '../../src/store/opening/open-store.js';
 import { ENGINES, storeUrl } from '../support/stores.js';
 import { documentsContract } from './contract/documents.js';
 import { eventsContract } from './contract/events.js';

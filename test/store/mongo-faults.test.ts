@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { type AddressInfo, connect, createServer } from 'node:net';
 import { expect, it, onTestFinished } from 'vitest';
-import { UnavailableError } from '../../src/errors.js';
+import { UnavailableError } from '../../src/outcomes/errors.js';
 import { answerOf } from '../../src/store/mongo/faults.js';
 
 // The driver meets this only if mongod dies just before a write, which a test cannot time.

@@ -1,8 +1,8 @@
 import { Mongoose } from 'mongoose';
 import { describe, it, type TestContext } from 'vitest';
-import { DAY } from '../../src/clock.js';
-import { UnavailableError } from '../../src/errors.js';
-import { openStore } from '../../src/store/open-store.js';
+import { UnavailableError } from '../../src/outcomes/errors.js';
+import { DAY } from '../../src/runtime/clock.js';
+import { openStore } from '../../src/store/opening/open-store.js';
 import type { Store } from '../../src/store/store.js';
 import { startMongod, startReplicaSet } from '../support/mongod.js';
 import { HAS_MONGOD } from '../support/stores.js';

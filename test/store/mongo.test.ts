@@ -2,7 +2,7 @@ import globalMongoose, { Mongoose } from 'mongoose';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { batchedUpdateIf } from '../../src/store/mongo/bulk-writes.js';
 import { Line } from '../../src/store/mongo/line.js';
-import { openStore } from '../../src/store/open-store.js';
+import { openStore } from '../../src/store/opening/open-store.js';
 import { HAS_MONGOD, storeUrl } from '../support/stores.js';
 import { fill, runEveryQuery } from './every-query.js';
 import { anEvent, open, times } from './open.js';

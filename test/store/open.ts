@@ -1,5 +1,5 @@
 import { onTestFinished } from 'vitest';
-import { openStore, type StoreOptions } from '../../src/store/open-store.js';
+import { openStore, type StoreOptions } from '../../src/store/opening/open-store.js';
 
 /** Opens a store that closes when the test ends. */
 export async function open(target: Parameters<typeof openStore>[0], options?: StoreOptions) {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { SetupError, UnavailableError } from '../../src/errors.js';
-import { pendingMigrations } from '../../src/store/format.js';
-import { openStore } from '../../src/store/open-store.js';
+import { SetupError, UnavailableError } from '../../src/outcomes/errors.js';
+import { pendingMigrations } from '../../src/store/engine/format.js';
+import { openStore } from '../../src/store/opening/open-store.js';
 import { run } from '../support/services.js';
 import { ENGINES, storeUrl } from '../support/stores.js';
 import { open, times } from './open.js';

@@ -1,6 +1,6 @@
 // One of several processes that open a database at the same moment, and race for 100 values.
 import { once } from 'node:events';
-import { openStore } from '../../src/store/open-store.js';
+import { openStore } from '../../src/store/opening/open-store.js';
 
 const url = process.argv[2];
 await import(url.startsWith('sqlite:') ? 'libsql' : 'mongoose');

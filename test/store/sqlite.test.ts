@@ -1,9 +1,9 @@
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import Database from 'libsql';
 import { afterEach, expect, it, onTestFinished, vi } from 'vitest';
-import { DAY } from '../../src/clock.js';
-import { UnavailableError } from '../../src/errors.js';
-import { openStore } from '../../src/store/open-store.js';
+import { UnavailableError } from '../../src/outcomes/errors.js';
+import { DAY } from '../../src/runtime/clock.js';
+import { openStore } from '../../src/store/opening/open-store.js';
 import { storeUrl } from '../support/stores.js';
 import { fill, runEveryQuery } from './every-query.js';
 import { open, times } from './open.js';

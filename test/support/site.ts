@@ -4,7 +4,7 @@ import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import Provider from 'oidc-provider';
 import { createPasskeys, openStore } from '../../src/index.js';
-import { coreOf } from '../../src/plugin.js';
+import { coreOf } from '../../src/plugin/core-of.js';
 import { relyingParty } from './relying-party.js';
 import { storeUrl } from './stores.js';
 

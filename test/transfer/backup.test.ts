@@ -12,7 +12,7 @@ import {
   listSigningKeys,
   rotateSigningKeys,
   signingKeys,
-} from '../../src/oidc/signing-keys.js';
+} from '../../src/oidc/tokens/signing-keys.js';
 import { Keyring } from '../../src/secrets/keyring.js';
 import { apiTokenDocuments, issueApiToken, readApiToken } from '../../src/tenants/api-tokens.js';
 import { clientDocuments, findStoredClient, storeClient } from '../../src/tenants/clients.js';

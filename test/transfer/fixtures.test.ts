@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { createRemoteJWKSet, jwtVerify } from 'jose';
 import { afterAll, afterEach, describe, expect, it, vi } from 'vitest';
-import { signingKeys } from '../../src/oidc/signing-keys.js';
+import { signingKeys } from '../../src/oidc/tokens/signing-keys.js';
 import { readApiToken } from '../../src/tenants/api-tokens.js';
 import { findStoredClient } from '../../src/tenants/clients.js';
 import { findTenant } from '../../src/tenants/tenant.js';

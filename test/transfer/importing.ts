@@ -1,8 +1,8 @@
 import { hashSync } from '@node-rs/bcrypt';
 import { onTestFinished } from 'vitest';
 import { accountDocuments } from '../../src/accounts/repository.js';
-import { createCore } from '../../src/create-core.js';
-import { openStore } from '../../src/store/open-store.js';
+import { createCore } from '../../src/plugin/create-core.js';
+import { openStore } from '../../src/store/opening/open-store.js';
 import { importFile } from '../../src/transfer/import-file.js';
 import { PASSWORD } from '../support/people.js';
 import { SECRET, startSite } from '../support/site.js';

@@ -1,7 +1,7 @@
 import { hash, X509Certificate } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import type { AttestationFormat } from '@simplewebauthn/server';
-import { SetupError } from '../../errors.js';
+import { SetupError } from '../../outcomes/errors.js';
 import { chainsTo } from './certificate-chain.js';
 import { type Models, readMetadata } from './metadata.js';
 

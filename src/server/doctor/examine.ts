@@ -1,6 +1,6 @@
-import { SECOND } from '../../clock.js';
+import { SECOND } from '../../runtime/clock.js';
+import { systemCode } from '../../runtime/system-code.js';
 import type { ServerSettings } from '../settings/load.js';
-import { systemCode } from '../system-code.js';
 import { type Finding, fail, ok, warn } from './finding.js';
 import { checkFromOutside } from './from-outside.js';
 import { checkStoredData } from './stored-data.js';

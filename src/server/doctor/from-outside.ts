@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { SECOND } from '../../clock.js';
+import { SECOND } from '../../runtime/clock.js';
+import { systemCode } from '../../runtime/system-code.js';
 import type { ServerSettings } from '../settings/load.js';
-import { systemCode } from '../system-code.js';
 import { type Finding, fail, ok, warn } from './finding.js';
 
 const discoverySchema = z.object({ issuer: z.string() });

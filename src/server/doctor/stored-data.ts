@@ -1,10 +1,10 @@
 import { accountDocuments } from '../../accounts/repository.js';
-import type { Core } from '../../core.js';
-import { SetupError } from '../../errors.js';
-import { listSigningKeys, SIGNING_KEYS } from '../../oidc/signing-keys.js';
-import { coreOf } from '../../plugin.js';
+import type { Core } from '../../core/core.js';
+import { listSigningKeys, SIGNING_KEYS } from '../../oidc/tokens/signing-keys.js';
+import { SetupError } from '../../outcomes/errors.js';
+import { coreOf } from '../../plugin/core-of.js';
 import { isLocalhost } from '../../settings/settings.js';
-import { openStore } from '../../store/open-store.js';
+import { openStore } from '../../store/opening/open-store.js';
 import type { Store, StoreReport } from '../../store/store.js';
 import { mountWithoutListening } from '../create-provider.js';
 import type { ServerSettings } from '../settings/load.js';
@@ -35,7 +35,7 @@ function checkIndexes({ missingIndexes: missing }: StoreReport): Finding {
   return fail('indexes', `missing: ${missing.join(', ')}; restore them, or export and import anew`);
 }
 
-async function checkRpId(core: Core): Promise<Finding> {
+async function checkRpId(core: Pick<Core, 'settings' | 'store'>): Promise<Finding> {
   const { rpId, origin } = core.settings;
   const { items } = await accountDocuments(core).list({ limit: SAMPLE });
   const stranded = items.flatMap(({ data }) => data.keys).find((key) => key.rpId !== rpId);

@@ -1,8 +1,8 @@
 import type { Context, Middleware } from 'koa';
 import type Provider from 'oidc-provider';
-import { UnavailableError } from '../../errors.js';
-import { type Logger, loggable } from '../../logger.js';
-import { BODY_LIMIT } from '../../web/form.js';
+import { UnavailableError } from '../../outcomes/errors.js';
+import { type Logger, loggable } from '../../runtime/logger.js';
+import { BODY_LIMIT } from '../../web/http/form.js';
 
 const ANSWERS = {
   413: ['invalid_request', 'The request is too large.'],

@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { createServer, type RequestListener, type Server } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { SECOND } from '../../clock.js';
-import { SetupError } from '../../errors.js';
+import { SetupError } from '../../outcomes/errors.js';
+import { SECOND } from '../../runtime/clock.js';
+import { systemCode } from '../../runtime/system-code.js';
 import type { ListenAddress } from '../settings/load.js';
-import { systemCode } from '../system-code.js';
 
 /** Under the ten seconds that Docker waits before it kills. */
 const DRAIN_TIME = 8 * SECOND;

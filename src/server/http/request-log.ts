@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Middleware } from 'koa';
 import type { Logger } from 'pino';
-import type { Logger as PluginLogger } from '../../logger.js';
+import type { Logger as PluginLogger } from '../../runtime/logger.js';
 import { PROBES } from './health.js';
 
 const BEFORE_A_SECRET = new Set(['link', 'invitation', 'sign-in', 'auth']);

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { SetupError } from '../../errors.js';
+import { SetupError } from '../../outcomes/errors.js';
 import { serverSchema } from './schema.js';
 
 const PREFIX = 'OIDC_PASSKEYS_';

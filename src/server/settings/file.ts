@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
-import { SetupError } from '../../errors.js';
-import { systemCode } from '../system-code.js';
+import { SetupError } from '../../outcomes/errors.js';
+import { systemCode } from '../../runtime/system-code.js';
 
 export function isMapping(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);

@@ -1,8 +1,8 @@
 import { link, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { SetupError } from '../../errors.js';
+import { SetupError } from '../../outcomes/errors.js';
+import { systemCode } from '../../runtime/system-code.js';
 import { randomToken } from '../../secrets/tokens.js';
-import { systemCode } from '../system-code.js';
 
 /** The file appears whole or not at all, and a link never replaces another process's file. */
 async function create(dataDir: string, path: string): Promise<void> {

@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { SetupError } from '../../errors.js';
+import { SetupError } from '../../outcomes/errors.js';
 import { parseSettings } from '../../settings/parse.js';
 import { isLocalhost } from '../../settings/settings.js';
 import { settingsInEnvironment } from './environment.js';

@@ -1,4 +1,4 @@
-import { UnavailableError } from '../../errors.js';
+import { UnavailableError } from '../../outcomes/errors.js';
 import type { Line } from './line.js';
 
 /** Keeps a command far below MongoDB's 16 MB, and an answer within a cursor's first batch. */

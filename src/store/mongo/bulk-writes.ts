@@ -1,6 +1,6 @@
 import type { mongo } from 'mongoose';
-import { UnavailableError } from '../../errors.js';
-import type { Key } from '../keys.js';
+import { UnavailableError } from '../../outcomes/errors.js';
+import type { Key } from '../engine/keys.js';
 import { batched } from './batch.js';
 import { DURABLE, type Expiring, type REPLICATED, type Shared } from './commands.js';
 import { answerOf, isAway } from './faults.js';

@@ -1,6 +1,6 @@
 import type { mongo } from 'mongoose';
-import type { Clock } from '../../clock.js';
-import type { Key } from '../keys.js';
+import type { Clock } from '../../runtime/clock.js';
+import type { Key } from '../engine/keys.js';
 import { batched } from './batch.js';
 import { answerOf } from './faults.js';
 import type { Line } from './line.js';

@@ -1,7 +1,7 @@
 import type { mongo } from 'mongoose';
-import { SetupError, UnavailableError } from '../../errors.js';
-import type { MongooseConnection } from '../engine.js';
-import { PATIENCE } from '../engine.js';
+import { SetupError, UnavailableError } from '../../outcomes/errors.js';
+import type { MongooseConnection } from '../engine/engine.js';
+import { PATIENCE } from '../engine/engine.js';
 import { answerOf, isAway, member } from './faults.js';
 
 export interface Link {

@@ -1,8 +1,8 @@
 import type { mongo } from 'mongoose';
-import type { DocumentRow, DocumentTable, NewDocument } from '../engine.js';
-import type { Key } from '../keys.js';
+import type { DocumentRow, DocumentTable, NewDocument } from '../engine/engine.js';
+import type { Key } from '../engine/keys.js';
+import { ifGiven } from '../engine/values.js';
 import type { WriteOutcome } from '../store.js';
-import { ifGiven } from '../values.js';
 import { batchedUpdateIf } from './bulk-writes.js';
 import {
   batchedFind,

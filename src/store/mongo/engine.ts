@@ -1,5 +1,5 @@
 import type { mongo } from 'mongoose';
-import type { Engine, EngineOptions, MongooseConnection } from '../engine.js';
+import type { Engine, EngineOptions, MongooseConnection } from '../engine/engine.js';
 import type { StoreReport } from '../store.js';
 import { batchedWrite } from './bulk-writes.js';
 import { DURABLE, type Expiring, expiredAt, type Shared } from './commands.js';

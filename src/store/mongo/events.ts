@@ -1,6 +1,6 @@
 import type { mongo } from 'mongoose';
-import type { EventTable } from '../engine.js';
-import type { Key } from '../keys.js';
+import type { EventTable } from '../engine/engine.js';
+import type { Key } from '../engine/keys.js';
 import { batchedWrite } from './bulk-writes.js';
 import { type Expiring, liveAt, REPLICATED, type Shared } from './commands.js';
 import { answerOf, isDuplicate } from './faults.js';

@@ -1,5 +1,5 @@
-import { UnavailableError } from '../../errors.js';
-import { PATIENCE } from '../engine.js';
+import { UnavailableError } from '../../outcomes/errors.js';
+import { PATIENCE } from '../engine/engine.js';
 
 // Errors are told apart by name and code, since a host's connection has its own error classes.
 const AWAY_NAMES =

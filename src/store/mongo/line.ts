@@ -1,4 +1,4 @@
-import { atLull } from '../lull.js';
+import { atLull } from '../engine/lull.js';
 
 /** In milliseconds. A batch that takes longer, to a distant or stalled database, lets the next go. */
 const LONGEST_HOLD = 5;

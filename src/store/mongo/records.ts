@@ -1,7 +1,7 @@
 import type { mongo } from 'mongoose';
-import type { NewRecord, RecordTable } from '../engine.js';
-import type { Key } from '../keys.js';
-import { ifGiven } from '../values.js';
+import type { NewRecord, RecordTable } from '../engine/engine.js';
+import type { Key } from '../engine/keys.js';
+import { ifGiven } from '../engine/values.js';
 import { batchedUpdateIf, batchedWrite } from './bulk-writes.js';
 import {
   batchedFind,

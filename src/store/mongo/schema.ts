@@ -1,7 +1,7 @@
 import type { mongo } from 'mongoose';
-import { SECOND } from '../../clock.js';
-import { REMOVAL_DELAY } from '../engine.js';
-import { pendingMigrations } from '../format.js';
+import { SECOND } from '../../runtime/clock.js';
+import { REMOVAL_DELAY } from '../engine/engine.js';
+import { pendingMigrations } from '../engine/format.js';
 import { COLLECTIONS } from '../store.js';
 import { DURABLE } from './commands.js';
 import { answerOf, member } from './faults.js';

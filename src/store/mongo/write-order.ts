@@ -1,4 +1,4 @@
-import { UnavailableError } from '../../errors.js';
+import { UnavailableError } from '../../outcomes/errors.js';
 import { Unanswered } from './faults.js';
 
 /** MongoDB orders neither one batch nor two connections, so writes to one key take turns here. */

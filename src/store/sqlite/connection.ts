@@ -1,6 +1,6 @@
 import type Database from 'libsql';
-import { UnavailableError } from '../../errors.js';
-import { atLull } from '../lull.js';
+import { UnavailableError } from '../../outcomes/errors.js';
+import { atLull } from '../engine/lull.js';
 
 /** libsql aborts the process on a parameter of any other type. */
 type Parameter = string | number | null;

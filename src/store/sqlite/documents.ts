@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
-import type { DocumentRow, DocumentTable, EngineOptions, NewDocument } from '../engine.js';
-import type { Key } from '../keys.js';
+import type { DocumentRow, DocumentTable, EngineOptions, NewDocument } from '../engine/engine.js';
+import type { Key } from '../engine/keys.js';
 import type { Collection, WriteOutcome } from '../store.js';
 import type { Connection } from './connection.js';
 import { LIVE } from './schema.js';

@@ -1,4 +1,4 @@
-import type { EngineOptions, EventFilter, EventRow, EventTable } from '../engine.js';
+import type { EngineOptions, EventFilter, EventRow, EventTable } from '../engine/engine.js';
 import type { Connection } from './connection.js';
 
 export function eventTable(db: Connection, { prefix, clock }: EngineOptions): EventTable {

@@ -1,5 +1,5 @@
-import type { EngineOptions, RecordRow, RecordTable } from '../engine.js';
-import type { Key } from '../keys.js';
+import type { EngineOptions, RecordRow, RecordTable } from '../engine/engine.js';
+import type { Key } from '../engine/keys.js';
 import type { Connection } from './connection.js';
 import { LIVE } from './schema.js';
 

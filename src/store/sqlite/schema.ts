@@ -1,5 +1,5 @@
 import type Database from 'libsql';
-import { pendingMigrations } from '../format.js';
+import { pendingMigrations } from '../engine/format.js';
 
 /** Each step returns SQL, given the prefix of the tables. */
 const MIGRATIONS: readonly ((prefix: string) => string)[] = [

@@ -1,5 +1,5 @@
-import { MINUTE } from '../../clock.js';
-import { type EngineOptions, REMOVAL_DELAY } from '../engine.js';
+import { MINUTE } from '../../runtime/clock.js';
+import { type EngineOptions, REMOVAL_DELAY } from '../engine/engine.js';
 import type { Connection } from './connection.js';
 
 const ROW_IDS = { records: 'rowid', spent: 'key', documents: 'number', events: 'rowid' };

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { ACCOUNT_FORMAT, type AccountRecord } from '../../accounts/account.js';
-import { LOCALES } from '../../i18n/locales.js';
-import type { StoredSigningKey } from '../../oidc/signing-keys.js';
+import type { StoredSigningKey } from '../../oidc/tokens/signing-keys.js';
 import { LEVELS } from '../../policy/levels.js';
 import type { Bar } from '../../policy/tenant-policy.js';
 import type { ApiToken } from '../../tenants/api-tokens.js';
 import type { StoredClient } from '../../tenants/clients.js';
 import { SLUG, type Tenant } from '../../tenants/tenant.js';
+import { LOCALES } from '../../text/locales.js';
 
 /** The `type` of an export's first line. */
 export const EXPORT_TYPE = 'oidc-passkeys-export';

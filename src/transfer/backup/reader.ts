@@ -1,12 +1,12 @@
-import type { Core } from '../../core.js';
+import type { Core } from '../../core/core.js';
 import { hashProblem } from '../../factors/password-hashes.js';
 import { apiTokenIndex } from '../../tenants/api-tokens.js';
 import { clientIndex } from '../../tenants/clients.js';
-import type { Entry, Reader } from '../entry.js';
-import { parseJson, shapeProblem } from '../json.js';
-import { quoted } from '../quoted.js';
-import type { Text } from '../text.js';
-import { UnreadableFile } from '../unreadable-file.js';
+import type { Entry, Reader } from '../entries/entry.js';
+import { parseJson, shapeProblem } from '../reading/json.js';
+import { quoted } from '../reading/quoted.js';
+import type { Text } from '../reading/text.js';
+import { UnreadableFile } from '../reading/unreadable-file.js';
 import { EXPORT_FORMAT, EXPORT_TYPE, HEADER, LINE, type Line } from './format.js';
 import { opens } from './sealed.js';
 

@@ -1,16 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
-import { DAY } from '../../clock.js';
-import type { Core } from '../../core.js';
-import { SIGNING_KEYS, type StoredSigningKeys } from '../../oidc/signing-keys.js';
-import type { DocumentEntry, Finding, SigningKeysEntry } from '../entry.js';
-import { quoted } from '../quoted.js';
-import { NOUNS, type Summary } from '../summary.js';
+import type { Core } from '../../core/core.js';
+import { SIGNING_KEYS, type StoredSigningKeys } from '../../oidc/tokens/signing-keys.js';
+import { DAY } from '../../runtime/clock.js';
+import type { DocumentEntry, Finding, SigningKeysEntry } from '../entries/entry.js';
+import { NOUNS, type Summary } from '../entries/summary.js';
+import { quoted } from '../reading/quoted.js';
 
 /** An app signs out with its ID token as a hint, long after that token has expired. */
 const KEEP_PUBLISHED = 30 * DAY;
 
 export async function restoreDocument(
-  { store }: Core,
+  { store }: Pick<Core, 'store'>,
   summary: Summary,
   { line, collection, id, data, index }: DocumentEntry,
 ): Promise<Finding[]> {
@@ -30,7 +30,7 @@ export async function restoreDocument(
  * longer has may have been withdrawn after a leak.
  */
 export async function restoreSigningKeys(
-  core: Core,
+  core: Pick<Core, 'store' | 'clock'>,
   summary: Summary,
   entry: SigningKeysEntry,
   sharesAccounts: boolean,

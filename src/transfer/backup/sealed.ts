@@ -1,4 +1,4 @@
-import { SIGNING_KEYS } from '../../oidc/signing-keys.js';
+import { SIGNING_KEYS } from '../../oidc/tokens/signing-keys.js';
 import type { Keyring } from '../../secrets/keyring.js';
 import type { Line } from './format.js';
 

@@ -1,12 +1,12 @@
 import { accountDocuments } from '../../accounts/repository.js';
-import { inBatches } from '../../admin/paging.js';
-import type { Core } from '../../core.js';
-import { SIGNING_KEYS, type StoredSigningKeys } from '../../oidc/signing-keys.js';
+import type { Core } from '../../core/core.js';
+import { SIGNING_KEYS, type StoredSigningKeys } from '../../oidc/tokens/signing-keys.js';
+import { inBatches } from '../../store/batches.js';
 import type { Documents, Versioned } from '../../store/store.js';
 import { apiTokenDocuments } from '../../tenants/api-tokens.js';
 import { clientDocuments } from '../../tenants/clients.js';
 import { tenantDocuments } from '../../tenants/tenant.js';
-import { type Counts, noCounts } from '../summary.js';
+import { type Counts, noCounts } from '../entries/summary.js';
 import { EXPORT_FORMAT, EXPORT_TYPE, type Line } from './format.js';
 import { opens } from './sealed.js';
 
@@ -20,7 +20,10 @@ export interface Export {
 }
 
 /** Accounts come last, so that an import that is cut short leaves none without its tenant. */
-async function* linesOf(core: Core, counts: Counts): AsyncGenerator<Line[]> {
+async function* linesOf(
+  core: Pick<Core, 'store' | 'clock'>,
+  counts: Counts,
+): AsyncGenerator<Line[]> {
   async function* all<T>(
     name: keyof Counts,
     documents: Documents<T>,

@@ -1,6 +1,6 @@
-import { quoted } from '../quoted.js';
-import { columnKey, type Row } from '../table.js';
-import { UnreadableFile } from '../unreadable-file.js';
+import { quoted } from '../reading/quoted.js';
+import { columnKey, type Row } from '../reading/table.js';
+import { UnreadableFile } from '../reading/unreadable-file.js';
 
 /** Each field, and the headings that mean it. */
 const HEADINGS = {

@@ -1,10 +1,10 @@
-import { normaliseLogin } from '../../accounts/names.js';
-import type { Core } from '../../core.js';
-import type { Entry, Finding, Problem, Reader } from '../entry.js';
-import { quoted } from '../quoted.js';
-import { columnKey, openTable, type Row, type Table } from '../table.js';
-import type { Text } from '../text.js';
-import { UnreadableFile } from '../unreadable-file.js';
+import type { Core } from '../../core/core.js';
+import { normaliseLogin } from '../../input/names.js';
+import type { Entry, Finding, Problem, Reader } from '../entries/entry.js';
+import { quoted } from '../reading/quoted.js';
+import { columnKey, openTable, type Row, type Table } from '../reading/table.js';
+import type { Text } from '../reading/text.js';
+import { UnreadableFile } from '../reading/unreadable-file.js';
 import { type Columns, readColumns, scoreHeader } from './columns.js';
 import { cellsByField, readRow } from './row.js';
 

@@ -1,11 +1,11 @@
 import type { Account } from '../../accounts/account.js';
-import { isEmail } from '../../accounts/names.js';
-import type { Core } from '../../core.js';
+import type { Core } from '../../core/core.js';
+import { isEmail } from '../../input/names.js';
 import { SLUG } from '../../tenants/tenant.js';
-import { isGarbled, isNull, mangledInto, readBoolean, readRole } from '../cells.js';
-import type { Problem } from '../entry.js';
-import { foreignAccount, foreignPassword, foreignTotp } from '../foreign-account.js';
-import { quoted } from '../quoted.js';
+import type { Problem } from '../entries/entry.js';
+import { foreignAccount, foreignPassword, foreignTotp } from '../entries/foreign-account.js';
+import { isGarbled, isNull, mangledInto, readBoolean, readRole } from '../reading/cells.js';
+import { quoted } from '../reading/quoted.js';
 import type { Columns, Field, UnreadColumn } from './columns.js';
 import { readTotpCell } from './totp-cell.js';
 

@@ -1,5 +1,5 @@
-import type { Problem } from '../entry.js';
-import type { ForeignTotp } from '../foreign-account.js';
+import type { Problem } from '../entries/entry.js';
+import type { ForeignTotp } from '../entries/foreign-account.js';
 
 /** Base32, or a URI as in a QR code: `otpauth://totp/label?secret=…&digits=8`. */
 export function readTotpCell(cell: string): ForeignTotp | Problem {

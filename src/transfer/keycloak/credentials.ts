@@ -1,14 +1,14 @@
 import { ScureBase32Plugin } from 'otplib';
 import { z } from 'zod';
-import { tidyKeyName } from '../../accounts/names.js';
 import type { StoredKey, StoredPassword, StoredTotp } from '../../factors/stored.js';
 import { MAX_ID_BYTES } from '../../factors/webauthn/answers.js';
 import { publicKeyProblem } from '../../factors/webauthn/public-key.js';
+import { tidyKeyName } from '../../input/names.js';
 import type { Keyring } from '../../secrets/keyring.js';
-import type { Problem } from '../entry.js';
-import { foreignPassword, foreignTotp } from '../foreign-account.js';
-import { parseJson } from '../json.js';
-import { quoted } from '../quoted.js';
+import type { Problem } from '../entries/entry.js';
+import { foreignPassword, foreignTotp } from '../entries/foreign-account.js';
+import { parseJson } from '../reading/json.js';
+import { quoted } from '../reading/quoted.js';
 import type { Credential } from './shapes.js';
 
 /** Either alphabet, since Keycloak uses both. */

@@ -1,9 +1,9 @@
-import { normaliseLogin } from '../../accounts/names.js';
-import type { Entry, Finding, Reader } from '../entry.js';
-import { parseJson, shapeProblem } from '../json.js';
-import { quoted } from '../quoted.js';
-import { countLineBreaks, startOf, type Text } from '../text.js';
-import { UnreadableFile } from '../unreadable-file.js';
+import { normaliseLogin } from '../../input/names.js';
+import type { Entry, Finding, Reader } from '../entries/entry.js';
+import { parseJson, shapeProblem } from '../reading/json.js';
+import { quoted } from '../reading/quoted.js';
+import { countLineBreaks, startOf, type Text } from '../reading/text.js';
+import { UnreadableFile } from '../reading/unreadable-file.js';
 import { REALM, type Realm, USER } from './shapes.js';
 import { readUser, type Target } from './user.js';
 import { userLines } from './user-lines.js';

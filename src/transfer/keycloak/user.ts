@@ -1,10 +1,10 @@
 import type { Account } from '../../accounts/account.js';
-import type { Core } from '../../core.js';
+import type { Core } from '../../core/core.js';
 import type { StoredKey } from '../../factors/stored.js';
-import { firstLocale } from '../../i18n/locales.js';
-import type { Problem } from '../entry.js';
-import { foreignAccount } from '../foreign-account.js';
-import { quoted } from '../quoted.js';
+import { firstLocale } from '../../text/locales.js';
+import type { Problem } from '../entries/entry.js';
+import { foreignAccount } from '../entries/foreign-account.js';
+import { quoted } from '../reading/quoted.js';
 import { readKey, readOtp, readPassword } from './credentials.js';
 import type { Credential, Realm, User } from './shapes.js';
 

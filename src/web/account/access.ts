@@ -1,10 +1,10 @@
-import { deleteAccount, signOutEverywhere } from '../../accounts/lifecycle.js';
-import { forgetBrowser } from '../../accounts/remembered-browsers.js';
+import { deleteAccount, signOutEverywhere } from '../../accounts/changes/lifecycle.js';
+import { forgetBrowser } from '../../accounts/sign-in/remembered-browsers.js';
 import { recordEvent } from '../../events/record-event.js';
-import { endSession, revokeApps, sessionsOf } from '../../oidc/sessions.js';
+import { endSession, revokeApps, sessionsOf } from '../../oidc/sessions/sessions.js';
 import { digest } from '../../secrets/tokens.js';
-import { notice, redirect, render } from '../respond.js';
-import type { Routes } from '../routes.js';
+import { notice, redirect, render } from '../page/respond.js';
+import type { Routes } from '../page/routes.js';
 import { type Confirmation, confirmRoute } from './confirm.js';
 import { type SignedIn, signedIn } from './signed-in.js';
 

@@ -1,8 +1,8 @@
-import { bySignIn, type Guard } from '../../accounts/factor-changes.js';
-import { refuse } from '../../outcome.js';
+import { bySignIn, type Guard } from '../../accounts/changes/factor-changes.js';
+import { refuse } from '../../outcomes/outcome.js';
 import type { Change } from '../../policy/changes.js';
-import { redirect, render } from '../respond.js';
-import type { Routes } from '../routes.js';
+import { redirect, render } from '../page/respond.js';
+import type { Routes } from '../page/routes.js';
 import { mayChange, type SignedIn, signedIn } from './signed-in.js';
 
 /** A change that says what it will do, and waits for one press of a button. */

@@ -5,13 +5,13 @@ import {
   removeEmail,
   removePendingEmail,
   verifyEmail,
-} from '../../accounts/email.js';
-import { bySignIn } from '../../accounts/factor-changes.js';
+} from '../../accounts/changes/email.js';
+import { bySignIn } from '../../accounts/changes/factor-changes.js';
 import type { Change } from '../../policy/changes.js';
-import { BadRequest } from '../form.js';
-import { linkToken } from '../links.js';
-import { type Message, notice, redirect, render } from '../respond.js';
-import type { Handler, Routes } from '../routes.js';
+import { BadRequest } from '../http/form.js';
+import { linkToken } from '../links/links.js';
+import { type Message, notice, redirect, render } from '../page/respond.js';
+import type { Handler, Routes } from '../page/routes.js';
 import { type Confirmation, confirmRoute } from './confirm.js';
 import { changing, type SignedIn, signedIn } from './signed-in.js';
 

@@ -3,20 +3,25 @@ import {
   type Addition,
   codesAddition,
   passwordAddition,
-} from '../../accounts/additions.js';
-import { addFactor, bySignIn, removeFactor, renameKey } from '../../accounts/factor-changes.js';
-import { tidyKeyName } from '../../accounts/names.js';
+} from '../../accounts/changes/additions.js';
+import {
+  addFactor,
+  bySignIn,
+  removeFactor,
+  renameKey,
+} from '../../accounts/changes/factor-changes.js';
 import { updateAccount } from '../../accounts/repository.js';
 import { keyId } from '../../factors/webauthn/key-factor.js';
-import { refuse } from '../../outcome.js';
+import { tidyKeyName } from '../../input/names.js';
+import { refuse } from '../../outcomes/outcome.js';
 import type { Change } from '../../policy/changes.js';
 import { mergeProofs } from '../../policy/combinations.js';
 import { has, hasMoreThanPassword } from '../../policy/factors.js';
 import { policyRequirements } from '../../policy/rules.js';
 import { type CodesPlace, forgetCodes, goToCodes, showCodes } from '../enrolment/new-codes.js';
 import { type Enroller, enrolmentRoutes } from '../enrolment/routes.js';
-import { type Message, notice, redirect, render } from '../respond.js';
-import type { Routes } from '../routes.js';
+import { type Message, notice, redirect, render } from '../page/respond.js';
+import type { Routes } from '../page/routes.js';
 import { type Confirmation, confirmRoute } from './confirm.js';
 import { showOverview } from './overview.js';
 import {

@@ -1,7 +1,7 @@
-import { RETURN_PATH } from '../../oidc/own-client.js';
-import { redirect, renderProblem } from '../respond.js';
-import type { Routes } from '../routes.js';
-import { query, type Visit } from '../visit.js';
+import { RETURN_PATH } from '../../oidc/clients/own-client.js';
+import { redirect, renderProblem } from '../page/respond.js';
+import type { Routes } from '../page/routes.js';
+import { query, type Visit } from '../page/visit.js';
 import { accessRoutes } from './access.js';
 import { emailRoutes } from './email.js';
 import { factorRoutes } from './factors.js';

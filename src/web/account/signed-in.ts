@@ -1,19 +1,19 @@
 import type { Session } from 'oidc-provider';
 import type { Account } from '../../accounts/account.js';
-import { judgeSignIn } from '../../accounts/decision.js';
+import { judgeSignIn } from '../../accounts/sign-in/decision.js';
 import { type AccountStanding, factorsOf, livingProofs } from '../../accounts/standing.js';
-import { SECOND } from '../../clock.js';
-import { sessionProofs } from '../../oidc/authorization-check.js';
-import { rememberedId } from '../../oidc/cookies.js';
-import { keepInSession, sessionSignIn } from '../../oidc/kept-proofs.js';
-import { type OwnRequest, ownSignInUrl } from '../../oidc/own-client.js';
-import { loadAccount } from '../../oidc/request-account.js';
+import { sessionProofs } from '../../oidc/authorization/authorization-check.js';
+import { type OwnRequest, ownSignInUrl } from '../../oidc/clients/own-client.js';
+import { keepInSession, sessionSignIn } from '../../oidc/internals/kept-proofs.js';
+import { rememberedId } from '../../oidc/request/cookies.js';
+import { loadAccount } from '../../oidc/request/request-account.js';
 import { type Change, judgeChange, RECENT_MS } from '../../policy/changes.js';
 import type { Evidence } from '../../policy/factors.js';
-import { protect } from '../csrf.js';
-import { redirect, redirectTo } from '../respond.js';
-import type { Handler } from '../routes.js';
-import { speaking, type Visit } from '../visit.js';
+import { SECOND } from '../../runtime/clock.js';
+import { protect } from '../page/csrf.js';
+import { redirect, redirectTo } from '../page/respond.js';
+import type { Handler } from '../page/routes.js';
+import { speaking, type Visit } from '../page/visit.js';
 
 /** A sign-in that would be too old by the time the form is filled in is not good enough. */
 const CONFIRM_WITHIN = (RECENT_MS / SECOND) * 0.8;

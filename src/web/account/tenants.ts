@@ -1,10 +1,10 @@
-import { ownSignInUrl } from '../../oidc/own-client.js';
-import { acceptInvitation, readInvitation } from '../../tenants/invitations.js';
-import { leaveTenant } from '../../tenants/membership.js';
-import { INVITATION_PATH, linkToken, renderDeadLink } from '../links.js';
-import { notice, redirect, render } from '../respond.js';
-import type { Routes } from '../routes.js';
-import type { Visit } from '../visit.js';
+import { acceptInvitation, readInvitation } from '../../accounts/memberships/invitations.js';
+import { leaveTenant } from '../../accounts/memberships/membership.js';
+import { ownSignInUrl } from '../../oidc/clients/own-client.js';
+import { INVITATION_PATH, linkToken, renderDeadLink } from '../links/links.js';
+import { notice, redirect, render } from '../page/respond.js';
+import type { Routes } from '../page/routes.js';
+import type { Visit } from '../page/visit.js';
 import { type Confirmation, confirmRoute } from './confirm.js';
 import { changing, type SignedIn, signedInAs } from './signed-in.js';
 

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import type { Context } from 'koa';
-import { SECURITY_HEADERS } from '../respond.js';
+import { SECURITY_HEADERS } from '../page/respond.js';
 
 export function sendCsv(ctx: Context, csv: AsyncIterable<string>): void {
   ctx.set(SECURITY_HEADERS);

@@ -1,4 +1,4 @@
-import type { Refusal } from '../../outcome.js';
+import type { Refusal } from '../../outcomes/outcome.js';
 
 const STATUS: Record<string, number> = {
   'operator-only': 403,

@@ -1,11 +1,11 @@
 import type { Account } from '../../accounts/account.js';
-import { managesEmail } from '../../accounts/email.js';
+import { managesEmail } from '../../accounts/changes/email.js';
 import { standingOf } from '../../accounts/standing.js';
-import { MINUTE } from '../../clock.js';
 import { recoveryState } from '../../policy/recovery.js';
-import { type Message, redirect, render } from '../respond.js';
-import { type Stash, stash } from '../stash.js';
-import type { Visit } from '../visit.js';
+import { MINUTE } from '../../runtime/clock.js';
+import { type Message, redirect, render } from '../page/respond.js';
+import { type Stash, stash } from '../page/stash.js';
+import type { Visit } from '../page/visit.js';
 
 export interface CodesPlace {
   visit: Visit;

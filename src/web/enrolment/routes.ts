@@ -1,18 +1,23 @@
 import { renderSVG } from 'uqr';
 import { type Account, claimantOf } from '../../accounts/account.js';
-import { type Added, type Addition, keyAddition, totpAddition } from '../../accounts/additions.js';
-import { addFactor, bySignIn } from '../../accounts/factor-changes.js';
-import { type KeyOrder, keyCreationOptions } from '../../accounts/new-key.js';
-import { MINUTE } from '../../clock.js';
+import {
+  type Added,
+  type Addition,
+  keyAddition,
+  totpAddition,
+} from '../../accounts/changes/additions.js';
+import { addFactor, bySignIn } from '../../accounts/changes/factor-changes.js';
+import { type KeyOrder, keyCreationOptions } from '../../accounts/changes/new-key.js';
 import { newTotpSecret, totpUri } from '../../factors/totp.js';
-import type { Outcome, Refusal } from '../../outcome.js';
+import type { Outcome, Refusal } from '../../outcomes/outcome.js';
 import type { Evidence } from '../../policy/factors.js';
 import type { Enrollable } from '../../policy/next-step.js';
 import type { Requirement } from '../../policy/requirements.js';
-import { render, sendOptions } from '../respond.js';
-import type { Handler, Routes } from '../routes.js';
-import { type Stash, stash } from '../stash.js';
-import type { Visit } from '../visit.js';
+import { MINUTE } from '../../runtime/clock.js';
+import { render, sendOptions } from '../page/respond.js';
+import type { Handler, Routes } from '../page/routes.js';
+import { type Stash, stash } from '../page/stash.js';
+import type { Visit } from '../page/visit.js';
 
 /** Leave to add one kind of factor. A sign-in and the account page each give it their own way. */
 export interface Enrolment {

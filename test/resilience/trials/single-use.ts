@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { issueLink } from '../../../src/accounts/links.js';
+import { inviteMember } from '../../../src/accounts/memberships/invitations.js';
 import { accountDocuments, GROUPS } from '../../../src/accounts/repository.js';
-import { inviteMember } from '../../../src/tenants/invitations.js';
 import { type Tenant, tenantDocuments } from '../../../src/tenants/tenant.js';
 import { Browser, isInterrupted, OFFLINE, type Shot } from '../browser.js';
 import type { Cluster } from '../cluster.js';

@@ -1,5 +1,13 @@
 import { z } from 'zod';
-import { issueRecoveryLink, liftSuspension, signOut, suspend } from '../../../admin/access.js';
+import { exportEvents, listEvents } from '../../../admin/events/events.js';
+import * as answers from '../../../admin/operation/answers.js';
+import * as inputs from '../../../admin/operation/inputs.js';
+import {
+  issueRecoveryLink,
+  liftSuspension,
+  signOut,
+  suspend,
+} from '../../../admin/people/access.js';
 import {
   createAccount,
   issueOperatorLink,
@@ -9,10 +17,7 @@ import {
   setOperator,
   showAccount,
   switchFactorsOn,
-} from '../../../admin/accounts.js';
-import * as answers from '../../../admin/answers.js';
-import { exportEvents, listEvents } from '../../../admin/events.js';
-import * as inputs from '../../../admin/inputs.js';
+} from '../../../admin/people/accounts.js';
 import { NOTHING, type Operation, operation } from './operation.js';
 
 export const ACCOUNT_OPERATIONS: Operation[] = [

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import * as answers from '../../../admin/answers.js';
 import {
   bare,
   createClient,
@@ -8,8 +7,9 @@ import {
   renewClientSecret,
   replaceClient,
   showClient,
-} from '../../../admin/clients.js';
-import * as inputs from '../../../admin/inputs.js';
+} from '../../../admin/clients/clients.js';
+import * as answers from '../../../admin/operation/answers.js';
+import * as inputs from '../../../admin/operation/inputs.js';
 import { NOTHING, type Operation, operation } from './operation.js';
 
 export const CLIENT_OPERATIONS: Operation[] = [

@@ -1,6 +1,6 @@
 import type { Context } from 'koa';
-import { nestsWithin } from '../../../nesting.js';
-import { BadRequest, BODY_LIMIT, parsedByHost, readBody } from '../../form.js';
+import { nestsWithin } from '../../../input/nesting.js';
+import { BadRequest, BODY_LIMIT, parsedByHost, readBody } from '../../http/form.js';
 import { Problem } from './problem.js';
 
 /** A client's `jwks` is the deepest that any operation takes. */

@@ -1,9 +1,14 @@
-import { issueRecoveryLink, liftSuspension, signOut, suspend } from '../../../admin/access.js';
-import { showAdoption } from '../../../admin/adoption.js';
-import * as answers from '../../../admin/answers.js';
-import * as inputs from '../../../admin/inputs.js';
-import { invite, listInvitations, revokeInvitation } from '../../../admin/invitations.js';
-import { listMembers, removeMember, setRole, showMember } from '../../../admin/members.js';
+import * as answers from '../../../admin/operation/answers.js';
+import * as inputs from '../../../admin/operation/inputs.js';
+import {
+  issueRecoveryLink,
+  liftSuspension,
+  signOut,
+  suspend,
+} from '../../../admin/people/access.js';
+import { listMembers, removeMember, setRole, showMember } from '../../../admin/people/members.js';
+import { showAdoption } from '../../../admin/tenants/adoption.js';
+import { invite, listInvitations, revokeInvitation } from '../../../admin/tenants/invitations.js';
 import { NOTHING, type Operation, operation } from './operation.js';
 
 export const MEMBER_OPERATIONS: Operation[] = [

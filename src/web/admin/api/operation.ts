@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { Acting } from '../../../admin/authority.js';
-import type { ClientJudge } from '../../../admin/clients.js';
-import { parseInput } from '../../../admin/inputs.js';
-import type { Outcome } from '../../../outcome.js';
+import type { ClientJudge } from '../../../admin/clients/clients.js';
+import type { Acting } from '../../../admin/operation/authority.js';
+import { parseInput } from '../../../admin/operation/inputs.js';
+import type { Outcome } from '../../../outcomes/outcome.js';
 
 export const API_PATH = '/admin/api';
 

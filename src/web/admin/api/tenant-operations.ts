@@ -1,15 +1,15 @@
-import * as answers from '../../../admin/answers.js';
-import { exportEvents, listEvents } from '../../../admin/events.js';
-import * as inputs from '../../../admin/inputs.js';
-import { previewPolicy, savePolicy, showPolicy } from '../../../admin/policy.js';
+import { exportEvents, listEvents } from '../../../admin/events/events.js';
+import * as answers from '../../../admin/operation/answers.js';
+import * as inputs from '../../../admin/operation/inputs.js';
+import { previewPolicy, savePolicy, showPolicy } from '../../../admin/tenants/policy.js';
 import {
   createTenant,
   deleteTenant,
   listTenants,
   renameTenant,
   showTenant,
-} from '../../../admin/tenants.js';
-import { createToken, listTokens, revokeToken } from '../../../admin/tokens.js';
+} from '../../../admin/tenants/tenants.js';
+import { createToken, listTokens, revokeToken } from '../../../admin/tenants/tokens.js';
 import { NOTHING, type Operation, operation } from './operation.js';
 
 export const TENANT_OPERATIONS: Operation[] = [

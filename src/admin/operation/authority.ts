@@ -1,0 +1,108 @@
+import type { Account } from '../../accounts/account.js';
+import { administers } from '../../accounts/memberships/last-admin.js';
+import { membershipOf } from '../../accounts/memberships/membership.js';
+import type { Lookup } from '../../accounts/repository.js';
+import { accountDocuments, findAccount, fromStored } from '../../accounts/repository.js';
+import type { MountedCore } from '../../core/apps.js';
+import { withCaller } from '../../core/core.js';
+import { type Outcome, type Refusal, refuse } from '../../outcomes/outcome.js';
+import { recent } from '../../policy/changes.js';
+import type { Evidence } from '../../policy/factors.js';
+import { meets } from '../../policy/requirements.js';
+import { findTenant, type Tenant } from '../../tenants/tenant.js';
+
+export type Authority =
+  /** The operator's token, or the command line. */
+  | { kind: 'operator' }
+  | { kind: 'token'; tenant: string }
+  /** Someone in the console, with the proofs of their sign-in. */
+  | { kind: 'person'; account: Account; proofs: readonly Evidence[] };
+
+/** The first argument of every function in this folder. Each checks the authority itself. */
+export interface Acting {
+  core: MountedCore;
+  authority: Authority;
+}
+
+/** `recent`: the action hands out power or cannot be undone, so a person must just have signed in. */
+export type Need = 'any' | 'recent';
+
+/** `actor` goes into every event. */
+export function actingAs(core: MountedCore, authority: Authority, actor: string): Acting {
+  return { core: withCaller(core, { actor }), authority };
+}
+
+export function isTwoFactor(proofs: readonly Evidence[]): boolean {
+  return meets(proofs, { level: 'mfa', source: 'change' });
+}
+
+export function isOperator({ authority }: Acting): boolean {
+  if (authority.kind !== 'person') return authority.kind === 'operator';
+  return authority.account.operator === true && isTwoFactor(authority.proofs);
+}
+
+export function isSelf({ authority }: Acting, { id }: Account): boolean {
+  return authority.kind === 'person' && authority.account.id === id;
+}
+
+function signInRefusal({ core, authority }: Acting, need: Need, since = 0): Refusal | undefined {
+  if (authority.kind !== 'person') return undefined;
+  const proofs = authority.proofs.filter(({ at }) => at >= since);
+  const counted = need === 'recent' ? recent(proofs, core.clock()) : proofs;
+  return isTwoFactor(counted) ? undefined : refuse('sign-in-again');
+}
+
+export function operatorRefusal(acting: Acting, need: Need = 'any'): Refusal | undefined {
+  return isOperator(acting) ? signInRefusal(acting, need) : refuse('operator-only');
+}
+
+function tenantRefusal(acting: Acting, slug: string, need: Need): Refusal | undefined {
+  const { authority } = acting;
+  if (isOperator(acting)) return signInRefusal(acting, need);
+  if (authority.kind === 'token' && authority.tenant === slug) return undefined;
+  if (authority.kind === 'person' && administers(authority.account, slug)) {
+    return signInRefusal(acting, need, membershipOf(authority.account, slug)?.signedOutAt);
+  }
+  return refuse('no-such-tenant');
+}
+
+/** Someone else's tenant reads as absent. */
+export async function openTenant(
+  acting: Acting,
+  slug: string,
+  need: Need = 'any',
+): Promise<Outcome<{ tenant: Tenant }>> {
+  const refusal = tenantRefusal(acting, slug, need);
+  if (refusal) return refusal;
+  const tenant = await findTenant(acting.core, slug);
+  return tenant ? { ok: true, tenant } : refuse('no-such-tenant');
+}
+
+/** An account, reached through one of its tenants. Only the operator needs none. */
+export interface Target {
+  id: string;
+  tenant?: string;
+}
+
+/** The record of someone who has left the host's directory can still be seen and removed. */
+async function findRecord(core: Lookup, id: string): Promise<Account | undefined> {
+  const account = await findAccount(core, id);
+  if (account || !core.directory) return account;
+  const stored = await accountDocuments(core).get(id);
+  return stored && fromStored(stored);
+}
+
+export async function openAccount(
+  acting: Acting,
+  { id, tenant }: Target,
+  need: Need = 'any',
+): Promise<Outcome<{ account: Account }>> {
+  const opened =
+    tenant === undefined ? operatorRefusal(acting, need) : await openTenant(acting, tenant, need);
+  if (opened?.ok === false) return opened;
+  const account = await findRecord(acting.core, id);
+  if (tenant === undefined) return account ? { ok: true, account } : refuse('no-such-account');
+  return account && membershipOf(account, tenant)
+    ? { ok: true, account }
+    : refuse('no-such-member');
+}

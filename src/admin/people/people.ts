@@ -1,0 +1,48 @@
+import type { Account } from '../../accounts/account.js';
+import { placesOf } from '../../accounts/places.js';
+import { accountDocuments, fromStored } from '../../accounts/repository.js';
+import type { StandingSources } from '../../accounts/standing.js';
+import { type AccountStanding, hostLevelOf, standingIn } from '../../accounts/standing.js';
+import { normaliseLogin } from '../../input/names.js';
+import type { Outcome } from '../../outcomes/outcome.js';
+import { weakestWayIn } from '../../policy/weakest-way-in.js';
+import { findTenant, type Tenant } from '../../tenants/tenant.js';
+import type { PersonView } from '../operation/answers.js';
+import type { SearchQuery } from '../operation/inputs.js';
+import { type Listed, onePage } from '../operation/paging.js';
+
+export function viewPerson(account: Account, standing: AccountStanding): PersonView {
+  return {
+    id: account.id,
+    login: account.login,
+    name: account.name,
+    methods: [...new Set(standing.factors.map(({ method }) => method))],
+    weakestLevel: weakestWayIn(standing).level,
+    suspended: account.suspended === true,
+  };
+}
+
+/** One page of a list of accounts, by login. Each of their tenants is read once. */
+export function listPeople<Item>(
+  core: StandingSources,
+  group: string | undefined,
+  query: SearchQuery,
+  view: (account: Account, standing: AccountStanding) => Item,
+): Promise<Outcome<Listed<Item>>> {
+  const tenants = new Map<string, Promise<Tenant | undefined>>();
+  function findOnce(slug: string): Promise<Tenant | undefined> {
+    const found = tenants.get(slug) ?? findTenant(core, slug);
+    tenants.set(slug, found);
+    return found;
+  }
+  const prefix = normaliseLogin(query.search ?? '');
+  return onePage(
+    (range) => accountDocuments(core).list({ group, prefix, ...range }),
+    query,
+    async (stored) => {
+      const account = fromStored(stored);
+      const places = await placesOf(core, account, findOnce);
+      return view(account, standingIn(core, account, places, await hostLevelOf(core, account)));
+    },
+  );
+}

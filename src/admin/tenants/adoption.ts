@@ -1,0 +1,48 @@
+import { factorsOf } from '../../accounts/standing.js';
+import type { Core } from '../../core/core.js';
+import type { Outcome } from '../../outcomes/outcome.js';
+import { has } from '../../policy/factors.js';
+import { MINUTE } from '../../runtime/clock.js';
+import { digest } from '../../secrets/tokens.js';
+import type { Tenant } from '../../tenants/tenant.js';
+import { type AdoptionView, dateOf } from '../operation/answers.js';
+import { type Acting, openTenant } from '../operation/authority.js';
+import { forEachMember, readiness } from './readiness.js';
+
+const BEST_FIRST = ['passkey', 'security-key', 'totp', 'password'] as const;
+
+/** Counting reads every member, so a large tenant's counts are kept for a while. */
+const KEPT_FROM_MEMBERS = 2000;
+const KEPT_FOR = 5 * MINUTE;
+
+async function count(core: Core, tenant: Tenant): Promise<AdoptionView> {
+  const adoption: AdoptionView = {
+    members: 0,
+    compliant: 0,
+    best: { passkey: 0, 'security-key': 0, totp: 0, password: 0, none: 0 },
+    countedAt: dateOf(core.clock()),
+  };
+  await forEachMember(core, tenant.slug, (account) => {
+    const factors = factorsOf(core, account);
+    adoption.members += 1;
+    adoption.best[BEST_FIRST.find((method) => has(factors, method)) ?? 'none'] += 1;
+    if (readiness(core, account, tenant) === 'complies') adoption.compliant += 1;
+  });
+  return adoption;
+}
+
+export async function showAdoption(acting: Acting, slug: string): Promise<Outcome<AdoptionView>> {
+  const { core } = acting;
+  const opened = await openTenant(acting, slug);
+  if (!opened.ok) return opened;
+  const kept = core.store.documents<AdoptionView>('counters');
+  // The policy is part of the ID, so a new one is counted afresh.
+  const id = `adoption:${digest(JSON.stringify(opened.tenant))}`;
+  const known = await kept.get(id);
+  if (known) return { ok: true, ...known.data };
+  const adoption = await count(core, opened.tenant);
+  if (adoption.members >= KEPT_FROM_MEMBERS) {
+    await kept.write(id, 0, adoption, { expiresAt: core.clock() + KEPT_FOR });
+  }
+  return { ok: true, ...adoption };
+}

@@ -1,0 +1,131 @@
+import { errors, type KoaContextWithOIDC, type Session } from 'oidc-provider';
+import { recordSignIn } from '../../accounts/notices.js';
+import {
+  type Decision,
+  type Demand,
+  judgeSignIn,
+  type Shown,
+} from '../../accounts/sign-in/decision.js';
+import { livingProofs } from '../../accounts/standing.js';
+import { type Core, withCaller } from '../../core/core.js';
+import { hostLoginProof } from '../../factors/password.js';
+import { ACR, acrFor } from '../../policy/acr.js';
+import { mergeProofs, type Reached } from '../../policy/combinations.js';
+import type { Evidence } from '../../policy/factors.js';
+import { SECOND } from '../../runtime/clock.js';
+import { OWN_CLIENT_ID } from '../clients/own-client.js';
+import {
+  finishedIn,
+  type Handover,
+  keepInLogin,
+  keepInSession,
+  keepInTokens,
+  sessionSignIn,
+} from '../internals/kept-proofs.js';
+import { callerOf } from '../request/caller.js';
+import { rememberedId } from '../request/cookies.js';
+import { requestAccount } from '../request/request-account.js';
+import { demandOf } from './demand.js';
+
+export interface Evaluation {
+  step: Decision['step'];
+  handover: Handover;
+  /** Ends the request, unless the provider's own checks ask for another account first. */
+  error?: errors.OIDCProviderError;
+}
+
+/** A session from before the plugin was added stands for a first step, and no more. */
+export function sessionProofs(session: Session): Evidence[] {
+  const kept = sessionSignIn(session)?.proofs;
+  if (kept || !session.loginTs || Object.values(ACR).includes(session.acr ?? '')) return kept ?? [];
+  return [hostLoginProof(session.loginTs * SECOND, session.amr)];
+}
+
+/** The error that ends a request at the client, for what no further step can mend. */
+export function errorFor(decision: Decision): errors.OIDCProviderError | undefined {
+  if (decision.step === 'refuse') {
+    return new errors.UnmetAuthenticationRequirements('the required level cannot be reached');
+  }
+  if (decision.step !== 'deny') return undefined;
+  return new errors.AccessDenied(
+    decision.reason === 'suspended'
+      ? 'the account is suspended'
+      : "the account is not a member of this client's tenant",
+  );
+}
+
+/** Whatever a host's `login` result says of `acr`, it is one first step. */
+function takeHostLogin(core: Pick<Core, 'clock'>, { oidc }: KoaContextWithOIDC): boolean {
+  const login = oidc.result?.login;
+  if (!login || finishedIn(login)) return false;
+  const at = Math.min(core.clock(), (login.ts ?? Number.POSITIVE_INFINITY) * SECOND);
+  // The provider carries the result into its next interaction, so this is done once.
+  keepInLogin(login, { proofs: [hostLoginProof(at, login.amr)], byHost: true });
+  return true;
+}
+
+function answer(
+  core: Pick<Core, 'acrNames'>,
+  ctx: KoaContextWithOIDC,
+  session: Session,
+  reached: Reached,
+  demand: Demand,
+) {
+  const { level, amr, at } = reached;
+  Object.assign(session, { acr: ACR[level], amr, loginTs: Math.floor(at / SECOND) });
+  const requested = demand.essentialAcr ?? demand.acrValues ?? [];
+  // Shadows the getter that reads the session, for this request's tokens only.
+  Object.defineProperty(ctx.oidc, 'acr', { value: acrFor(level, requested, core.acrNames) });
+}
+
+async function evaluate(core: Core, ctx: KoaContextWithOIDC): Promise<Evaluation> {
+  const { session, result, params, client } = ctx.oidc;
+  const demand = demandOf(core, ctx);
+  const accountId = ctx.oidc.account && session?.accountId;
+  const loaded = accountId ? await requestAccount(core, ctx, accountId) : undefined;
+  const byHost = takeHostLogin(core, ctx);
+  if (byHost && !loaded) throw new errors.AccessDenied('the account is not in the directory');
+  if (!session || !loaded) return { step: 'first-step', handover: { demand } };
+
+  const { account, standing } = loaded;
+  const kept = sessionSignIn(session);
+  // A `login` result has just overwritten the session's date, so only kept proofs are earlier.
+  const earlier = livingProofs(
+    account,
+    result?.login ? (kept?.proofs ?? []) : sessionProofs(session),
+  );
+  const current = finishedIn(result?.login)?.proofs ?? [];
+  const shown: Shown = { earlier, current, remembered: rememberedId(core, ctx, account.id) };
+  keepInSession(session, {
+    ...(current.length > 0 || !kept ? callerOf(ctx) : kept),
+    proofs: mergeProofs(earlier, current),
+    locales: typeof params?.ui_locales === 'string' ? params.ui_locales : kept?.locales,
+  });
+
+  const { decision, proofs } = judgeSignIn(core, account, standing, shown, demand);
+  // Our own client has nowhere else to explain, so its refusals go to our page.
+  const error = client?.clientId === OWN_CLIENT_ID ? undefined : errorFor(decision);
+  if (byHost && decision.step === 'first-step') {
+    throw new errors.LoginRequired('the sign-in that the host reported is too old');
+  }
+  if (decision.step === 'finish') {
+    const { reached } = decision;
+    answer(core, ctx, session, reached, demand);
+    keepInTokens(ctx.oidc.claims, { proofs, level: reached.level, remembered: shown.remembered });
+    if (byHost) {
+      const clientId = String(client?.clientId);
+      await recordSignIn(withCaller(core, callerOf(ctx)), account, clientId, demand, reached);
+    }
+  }
+  const known = { accountId: account.id, shown, transient: session.transient };
+  return { step: decision.step, handover: { demand, known }, error };
+}
+
+const evaluations = new WeakMap<object, Promise<Evaluation>>();
+
+/** Judges an authorization request, once however many checks ask. */
+export function evaluation(core: Core, ctx: KoaContextWithOIDC): Promise<Evaluation> {
+  const evaluated = evaluations.get(ctx) ?? evaluate(core, ctx);
+  evaluations.set(ctx, evaluated);
+  return evaluated;
+}

@@ -1,0 +1,57 @@
+import type { Configuration, Grant, KoaContextWithOIDC } from 'oidc-provider';
+import { clientRules } from '../clients/client-settings.js';
+import { OWN_CLIENT_ID } from '../clients/own-client.js';
+
+export interface Permissions {
+  scopes: string[];
+  claims: string[];
+  /** Scopes by resource indicator. */
+  resources: Record<string, string[]>;
+}
+
+/** Adds to a grant, and says whether that changed it. */
+export function permit(grant: Grant, { scopes, claims, resources }: Permissions): boolean {
+  const state = (): string => JSON.stringify([grant.openid, grant.resources]);
+  const before = state();
+  if (scopes.length > 0) grant.addOIDCScope(scopes.join(' '));
+  if (claims.length > 0) grant.addOIDCClaims(claims);
+  for (const [indicator, names] of Object.entries(resources)) {
+    if (names.length > 0) grant.addResourceScope(indicator, names.join(' '));
+  }
+  return state() !== before;
+}
+
+function requested({ oidc }: KoaContextWithOIDC): Permissions {
+  const resources = Object.entries(oidc.resourceServers ?? {}).map(([indicator, server]) => [
+    indicator,
+    [...oidc.requestParamScopes].filter((scope) => server.scopes.has(scope)),
+  ]);
+  return {
+    scopes: [...oidc.requestParamOIDCScopes],
+    claims: [...oidc.requestParamClaims],
+    resources: Object.fromEntries(resources),
+  };
+}
+
+type LoadGrant = NonNullable<Configuration['loadExistingGrant']>;
+
+const sessionGrant: LoadGrant = ({ oidc }) => {
+  const id =
+    oidc.result?.consent?.grantId ?? oidc.session?.grantIdFor(String(oidc.client?.clientId));
+  return id ? oidc.provider.Grant.find(id) : undefined;
+};
+
+/** A client with `skip_consent` is granted what it asks for, with no interaction. */
+export function loadGrant(host: LoadGrant = sessionGrant): LoadGrant {
+  return async (ctx) => {
+    const { client, account, provider } = ctx.oidc;
+    const own = client?.clientId === OWN_CLIENT_ID;
+    const existing = own ? undefined : await host(ctx);
+    if (!clientRules(client).skipConsent) return existing;
+    const grant =
+      existing ?? new provider.Grant({ accountId: account?.accountId, clientId: client?.clientId });
+    // Our own client gets no token, so its grant need not be stored.
+    if (permit(grant, requested(ctx)) && !own) await grant.save();
+    return grant;
+  };
+}

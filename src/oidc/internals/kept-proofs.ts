@@ -1,0 +1,75 @@
+import type { ClaimsParameter, InteractionResults, Session } from 'oidc-provider';
+import type { Demand, Shown } from '../../accounts/sign-in/decision.js';
+import type { Evidence } from '../../policy/factors.js';
+import type { Level } from '../../policy/levels.js';
+
+// Proofs travel inside the provider's own models, in members that it stores without reading. That
+// costs no round trip, and works with a host's adapter. Only this file knows where they are.
+
+/** Under `session.authorizations`. It is no client's ID, so no client's sign-out removes it. */
+const IN_SESSION = 'oidc-passkeys:sign-in';
+
+/** In `claims`, which passes from a code to its refresh tokens. Clients may not send it. */
+export const IN_CLAIMS = 'oidc-passkeys:proofs';
+
+export interface SessionSignIn {
+  proofs: Evidence[];
+  address?: string;
+  userAgent?: string;
+  /** The `ui_locales` of the last request that had any. */
+  locales?: string;
+}
+
+export function sessionSignIn(session: Session): SessionSignIn | undefined {
+  return session.authorizations?.[IN_SESSION] as SessionSignIn | undefined;
+}
+
+export function keepInSession(session: Session, signIn: SessionSignIn): void {
+  session.authorizations = Object.assign({ ...session.authorizations }, { [IN_SESSION]: signIn });
+}
+
+export function clientIdsOf(session: Session): string[] {
+  return Object.keys(session.authorizations ?? {}).filter((id) => id !== IN_SESSION);
+}
+
+/** What a token was issued on. A later step-up in its session does not change it. */
+export interface TokenSignIn {
+  proofs: Evidence[];
+  level: Level;
+  remembered?: string;
+}
+
+export function tokenSignIn(claims: ClaimsParameter | undefined): TokenSignIn | undefined {
+  return claims && Reflect.get(claims, IN_CLAIMS);
+}
+
+export function keepInTokens(claims: ClaimsParameter, signIn: TokenSignIn): void {
+  Object.assign(claims, { [IN_CLAIMS]: signIn });
+}
+
+/** The proofs given for one authorization request. A host's own `login` result has none. */
+export interface Finished {
+  proofs: Evidence[];
+  byHost?: true;
+}
+
+type Login = NonNullable<InteractionResults['login']>;
+
+export function finishedIn(login: Login | undefined): Finished | undefined {
+  return login?.passkeys as Finished | undefined;
+}
+
+export function keepInLogin(login: Login, finished: Finished): Login {
+  return Object.assign(login, { passkeys: finished });
+}
+
+/** What the provider's checks hand to the sign-in pages, in the prompt's details. */
+export interface Handover {
+  demand: Demand;
+  /** The account that the browser's session is for. */
+  known?: { accountId: string; shown: Shown; transient?: boolean };
+}
+
+export function handoverIn(details: Record<string, unknown>): Handover | undefined {
+  return details.passkeys as Handover | undefined;
+}

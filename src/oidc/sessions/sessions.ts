@@ -1,0 +1,107 @@
+import type Provider from 'oidc-provider';
+import type { Client, Grant, Session } from 'oidc-provider';
+import type { SignOutScope } from '../../core/apps.js';
+import type { Core } from '../../core/core.js';
+import { loggable } from '../../runtime/logger.js';
+import { clientRules } from '../clients/client-settings.js';
+import { clientIdsOf } from '../internals/kept-proofs.js';
+
+export interface Mounted {
+  core: Core;
+  provider: Provider;
+}
+
+export async function sessionsOf(
+  { core, provider }: Mounted,
+  accountId: string,
+): Promise<Session[]> {
+  const ids = await core.store.records.idsOfAccount('Session', accountId);
+  const found = await Promise.all(ids.map((id) => provider.Session.find(id)));
+  return found.flatMap((session) => (session?.accountId === accountId ? [session] : []));
+}
+
+export async function grantsOf({ core, provider }: Mounted, accountId: string): Promise<Grant[]> {
+  const ids = await core.store.records.idsOfAccount('Grant', accountId);
+  const found = await Promise.all(ids.map((id) => provider.Grant.find(id)));
+  return found.flatMap((grant) => grant ?? []);
+}
+
+/** A client that has become invalid must not keep anyone signed in. */
+export function findClient(provider: Provider, id: string): Promise<Client | undefined> {
+  return provider.Client.find(id).catch((error) => {
+    if (error?.error === 'invalid_client_metadata') return undefined;
+    throw error;
+  });
+}
+
+async function revokeGrant({ provider }: Mounted, grantId: string): Promise<void> {
+  await Promise.all([
+    provider.Grant.adapter.destroy(grantId),
+    provider.AccessToken.revokeByGrantId(grantId),
+    provider.RefreshToken.revokeByGrantId(grantId),
+  ]);
+}
+
+/** OpenID Connect Back-Channel Logout 1.0. An app that does not answer holds nothing up. */
+async function tellApp(
+  { core, provider }: Mounted,
+  session: Session,
+  clientId: string,
+): Promise<void> {
+  const client = await findClient(provider, clientId);
+  const logout = client?.backchannelLogout;
+  if (!client?.backchannelLogoutUri || typeof logout !== 'function') return;
+  const sid = session.sidFor(clientId);
+  core.background.run('back-channel logout', () =>
+    logout.call(client, session.accountId, sid).catch((error: unknown) => {
+      core.logger.warn({ ...loggable(error), clientId }, 'an app missed its back-channel logout');
+    }),
+  );
+}
+
+/** `keepOffline` spares the grants with `offline_access`, as an ordinary sign-out does. */
+export async function endSession(
+  mounted: Mounted,
+  session: Session,
+  keepOffline = false,
+): Promise<void> {
+  await session.destroy();
+  await Promise.all(
+    clientIdsOf(session).map(async (clientId) => {
+      const { grantId, persistsLogout } = session.authorizationFor(clientId);
+      if (grantId && !(keepOffline && persistsLogout)) await revokeGrant(mounted, grantId);
+      await tellApp(mounted, session, clientId);
+    }),
+  );
+}
+
+/** Takes the chosen apps' tokens away, in every browser, and leaves the sessions. */
+export async function revokeApps(
+  mounted: Mounted,
+  accountId: string,
+  chosen: (clientId: string) => boolean | Promise<boolean>,
+): Promise<void> {
+  for (const { clientId, jti } of await grantsOf(mounted, accountId)) {
+    if (await chosen(String(clientId))) await revokeGrant(mounted, jti);
+  }
+  for (const session of await sessionsOf(mounted, accountId)) {
+    for (const clientId of clientIdsOf(session)) {
+      if (await chosen(clientId)) await tellApp(mounted, session, clientId);
+    }
+  }
+}
+
+export async function endSessions(
+  mounted: Mounted,
+  accountId: string,
+  { tenant, keepSession }: SignOutScope = {},
+): Promise<void> {
+  if (tenant !== undefined) {
+    return revokeApps(mounted, accountId, async (clientId) => {
+      return clientRules(await findClient(mounted.provider, clientId)).tenant === tenant;
+    });
+  }
+  await revokeApps(mounted, accountId, () => true);
+  const sessions = await sessionsOf(mounted, accountId);
+  await Promise.all(sessions.map((session) => session.uid === keepSession || session.destroy()));
+}

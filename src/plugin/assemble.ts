@@ -1,0 +1,54 @@
+import type Provider from 'oidc-provider';
+import type { KoaContextWithOIDC } from 'oidc-provider';
+import type { MountedCore } from '../core/apps.js';
+import type { Core } from '../core/core.js';
+import { mountedOn } from '../oidc/apps.js';
+import { exemptOwnClient } from '../oidc/clients/own-client-metadata.js';
+import { configure } from '../oidc/configure.js';
+import { checkConfiguration, checkProvider, watchWiring } from '../oidc/host/wiring.js';
+import { withProviderCookies } from '../oidc/internals/koa-mounting.js';
+import { completeIntrospection } from '../oidc/tokens/claims.js';
+import type { PasskeysOptions } from '../settings/options.js';
+import { type Assets, createAssets } from '../web/assets/assets.js';
+import { passkeyButton } from '../web/host/passkey-button.js';
+import { providerPages } from '../web/host/provider-pages.js';
+import { siteMiddleware } from '../web/site.js';
+import { noteMounted } from './core-of.js';
+import { createCore } from './create-core.js';
+import type { Passkeys } from './passkeys.js';
+
+function mount(core: Core, assets: Assets, provider: Provider): MountedCore {
+  checkProvider(core, provider);
+  watchWiring(core, provider);
+  core.background.run('preparing the built-in client', () => exemptOwnClient(provider));
+  const mounted = mountedOn(core, provider);
+  provider.use(withProviderCookies(provider));
+  provider.use(siteMiddleware({ core: mounted, provider, assets }));
+  provider.use((ctx: KoaContextWithOIDC, next) =>
+    ctx.request.method === 'POST' ? next().then(() => completeIntrospection(ctx)) : next(),
+  );
+  return mounted;
+}
+
+/** Wires the parts together, behind the public interface. */
+export async function assemble(options: PasskeysOptions): Promise<Passkeys> {
+  const core = await createCore(options);
+  const assets = createAssets(core.settings);
+  const passkeys: Passkeys = {
+    configure(configuration = {}) {
+      checkConfiguration(configuration);
+      return configure(core, configuration, providerPages(core, assets));
+    },
+    mount: (provider) => noteMounted(passkeys, mount(core, assets, provider)),
+    on(type: string, listener: Parameters<Core['listeners']['on']>[1]) {
+      core.listeners.on(type, listener);
+      return () => void core.listeners.off(type, listener);
+    },
+    passkeyButton: (uid, locale) => passkeyButton(core, assets, uid, locale),
+    async close() {
+      await core.background.settle();
+      await core.store.close();
+    },
+  };
+  return passkeys;
+}

@@ -1,0 +1,11 @@
+import type { Role, TenantPolicy } from '../../policy/tenant-policy.js';
+
+/** A tenant from the host's own tables, as the `tenantsOf` hook returns it. */
+export interface HostTenant {
+  slug: string;
+  name?: string;
+  /** `member` by default. It picks the level that applies, and does not open the admin console. */
+  role?: Role;
+  /** `{ level: 'single' }` by default. */
+  policy?: TenantPolicy;
+}

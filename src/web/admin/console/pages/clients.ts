@@ -1,0 +1,120 @@
+import {
+  createClient,
+  deleteClient,
+  listClients,
+  renewClientSecret,
+  replaceClient,
+  showClient,
+} from '../../../../admin/clients/clients.js';
+import type { ClientView, NewClientView } from '../../../../admin/operation/answers.js';
+import { operatorRefusal } from '../../../../admin/operation/authority.js';
+import { type ClientInput, clientInput, parseInput } from '../../../../admin/operation/inputs.js';
+import { clientJudge } from '../../../../oidc/clients/client-judge.js';
+import type { Outcome, Refusal } from '../../../../outcomes/outcome.js';
+import { LEVELS } from '../../../../policy/levels.js';
+import type { Form } from '../../../http/form.js';
+import { notice } from '../../../page/respond.js';
+import { confirmRoutes, type Subject } from '../frame/confirm.js';
+import type { AdminHandler, AdminVisit, ConsoleRoute } from '../frame/console.js';
+import { goTo, pageAsked, pager, type Secret, show } from '../frame/pages.js';
+
+const LIST_PATH = '/admin/clients';
+
+const clientPath = (id: string): string => `${LIST_PATH}/${encodeURIComponent(id)}`;
+
+function secretOf({ client_secret: value }: NewClientView): Secret | undefined {
+  return value === undefined ? undefined : { text: 'client-secret', value };
+}
+
+/** The form has the usual settings. Whatever else the client has, from the API, is kept. */
+function metadataFrom(form: Form, stored: Partial<ClientView>): Record<string, unknown> {
+  const text = (name: string): string | undefined => form(name).trim() || undefined;
+  const lines = (name: string): string[] => form(name).split(/\s+/).filter(Boolean);
+  const grants = Array.isArray(stored.grant_types) ? stored.grant_types : ['authorization_code'];
+  const signOutUris = lines('post_logout_redirect_uris');
+  return {
+    ...stored,
+    client_name: text('client_name'),
+    redirect_uris: lines('redirect_uris'),
+    post_logout_redirect_uris: signOutUris.length > 0 ? signOutUris : undefined,
+    grant_types: [
+      ...grants.filter((grant) => grant !== 'refresh_token'),
+      ...(form('refresh') ? ['refresh_token'] : []),
+    ],
+    skip_consent: form('skip_consent') !== '',
+    min_level: text('min_level'),
+    tenant: text('tenant'),
+  };
+}
+
+const showList: AdminHandler = async (admin) => {
+  const list = await listClients(admin.acting, pageAsked(admin));
+  if (!list.ok) return list;
+  const { items: clients, configured } = list;
+  return show(admin, 'clients', { clients, configured, pager: pager(admin, list) });
+};
+
+/** It asks for a recent sign-in beforehand, so that nothing typed is lost to one. */
+async function showForm(
+  admin: AdminVisit,
+  client: object,
+  message?: Refusal,
+): Promise<Refusal | undefined> {
+  const path = admin.id === '' ? '/admin/new-client' : clientPath(admin.id);
+  const page = { message, client, path, isNew: admin.id === '', levels: LEVELS };
+  return operatorRefusal(admin.acting, 'recent') ?? show(admin, 'client', page);
+}
+
+async function submit(
+  admin: AdminVisit,
+  metadata: Record<string, unknown>,
+  save: (input: ClientInput) => Promise<Outcome<{ client: NewClientView }>>,
+): Promise<Refusal | undefined> {
+  const parsed = parseInput(clientInput, metadata);
+  const saved = parsed.ok ? await save(parsed.input) : parsed;
+  if (!saved.ok) return showForm(admin, metadata, saved);
+  const message = notice('client-saved', { name: saved.client.client_id });
+  return goTo(admin, LIST_PATH, message, secretOf(saved.client));
+}
+
+const create: AdminHandler = (admin) => {
+  const { acting, provider, form } = admin;
+  const metadata = metadataFrom(form, {
+    client_id: form('client_id').trim() || undefined,
+    token_endpoint_auth_method: form('public') ? 'none' : undefined,
+  });
+  return submit(admin, metadata, (input) => createClient(acting, clientJudge(provider), input));
+};
+
+const edit: AdminHandler = async (admin) => {
+  const { acting, provider, id } = admin;
+  const shown = await showClient(acting, id);
+  if (!shown.ok) return shown;
+  if (admin.ctx.method !== 'POST') return showForm(admin, shown.client);
+  return submit(admin, metadataFrom(admin.form, shown.client), (input) =>
+    replaceClient(acting, clientJudge(provider), id, input),
+  );
+};
+
+async function findClient({ acting, id }: AdminVisit): Promise<Outcome<Subject>> {
+  const shown = await showClient(acting, id);
+  return shown.ok ? { ok: true, name: id, back: LIST_PATH } : shown;
+}
+
+export const CLIENT_ROUTES: ConsoleRoute[] = [
+  { method: 'GET', path: LIST_PATH, handle: showList },
+  { method: 'GET', path: '/admin/new-client', handle: (admin) => showForm(admin, {}) },
+  { method: 'POST', path: '/admin/new-client', handle: create },
+  { method: 'GET', path: `${LIST_PATH}/:id`, handle: edit },
+  { method: 'POST', path: `${LIST_PATH}/:id`, handle: edit },
+  ...confirmRoutes(`${LIST_PATH}/:id`, findClient, [
+    { name: 'delete-client', danger: true, act: ({ acting, id }) => deleteClient(acting, id) },
+    {
+      name: 'renew-secret',
+      async act({ acting, provider, id }) {
+        const renewed = await renewClientSecret(acting, clientJudge(provider), id);
+        return renewed.ok ? { ok: true, secret: secretOf(renewed.client) } : renewed;
+      },
+    },
+  ]),
+];

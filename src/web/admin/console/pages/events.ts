@@ -1,0 +1,74 @@
+import { exportEvents, listEvents } from '../../../../admin/events/events.js';
+import type { EventView } from '../../../../admin/operation/answers.js';
+import { type EventFilter, eventFilter, parseInput } from '../../../../admin/operation/inputs.js';
+import { EVENT_TYPES } from '../../../../events/event-types.js';
+import { type Outcome, refuse } from '../../../../outcomes/outcome.js';
+import { DAY } from '../../../../runtime/clock.js';
+import { browserName } from '../../../page/browser-name.js';
+import { eventText } from '../../../page/event-text.js';
+import { sendCsv } from '../../send-csv.js';
+import {
+  type AdminHandler,
+  type AdminVisit,
+  type ConsoleRoute,
+  filled,
+  withQuery,
+} from '../frame/console.js';
+import { pageAsked, pager, queryOf, show } from '../frame/pages.js';
+
+const FILTERS = ['type', 'login', 'since', 'until'];
+
+/** What an event's line of text leaves out. They are shown as they are stored. */
+const DETAILS = ['client', 'reason', 'proofs'];
+
+/** People mean the last day to be included. */
+function filterOf(admin: AdminVisit): Outcome<{ input: EventFilter }> {
+  const parsed = parseInput(eventFilter, filled(queryOf(admin), FILTERS));
+  if (!parsed.ok) return refuse('invalid-form');
+  const { until: lastDay, ...rest } = parsed.input;
+  const until = lastDay && new Date(Date.parse(lastDay) + DAY).toISOString();
+  return { ok: true, input: { ...rest, until } };
+}
+
+function rowOf({ language }: AdminVisit, event: EventView): object {
+  const { level, role } = event.details;
+  const worded = [level && language.t(`level.${level}`), role && language.t(`role.${role}`)];
+  const browser = event.userAgent && browserName(language, event.userAgent);
+  return {
+    ...event,
+    text: eventText(language, { ...event, at: Date.parse(event.at) }),
+    more: [...worded, ...DETAILS.map((name) => event.details[name])].filter(Boolean).join(' · '),
+    browser,
+  };
+}
+
+const showEvents: AdminHandler = async (admin) => {
+  const filter = filterOf(admin);
+  if (!filter.ok) return filter;
+  const query = { ...filter.input, ...pageAsked(admin) };
+  const list = await listEvents(admin.acting, admin.slug || undefined, query);
+  if (!list.ok) return list;
+  const filters = filled(queryOf(admin), FILTERS);
+  return show(admin, 'events', {
+    filters,
+    types: EVENT_TYPES.toSorted(),
+    events: list.items.map((event) => rowOf(admin, event)),
+    retentionDays: admin.core.settings.events.retentionDays,
+    exportPath: withQuery(`${admin.ctx.path.replace(/\/$/, '')}/csv`, filters),
+    pager: pager(admin, list, filters),
+  });
+};
+
+const download: AdminHandler = async (admin) => {
+  const filter = filterOf(admin);
+  if (!filter.ok) return filter;
+  const exported = await exportEvents(admin.acting, admin.slug || undefined, filter.input);
+  if (!exported.ok) return exported;
+  sendCsv(admin.ctx, exported.csv);
+  return undefined;
+};
+
+export const EVENT_ROUTES: ConsoleRoute[] = ['/admin', '/admin/tenants/:slug'].flatMap((prefix) => [
+  { method: 'GET', path: `${prefix}/events`, handle: showEvents },
+  { method: 'GET', path: `${prefix}/events/csv`, handle: download },
+]);

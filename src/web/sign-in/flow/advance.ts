@@ -1,0 +1,87 @@
+import type { Account } from '../../../accounts/account.js';
+import { leaveTenant } from '../../../accounts/memberships/membership.js';
+import { recordSignIn } from '../../../accounts/notices.js';
+import { livingProofs } from '../../../accounts/standing.js';
+import { errorFor } from '../../../oidc/authorization/authorization-check.js';
+import { SIGN_IN_AGAIN } from '../../../oidc/authorization/prompts.js';
+import { ownReturnPath } from '../../../oidc/clients/own-client.js';
+import { finishedIn, keepInLogin } from '../../../oidc/internals/kept-proofs.js';
+import { ACR } from '../../../policy/acr.js';
+import { mergeProofs, type Reached } from '../../../policy/combinations.js';
+import { type Message, notice, redirect, render } from '../../page/respond.js';
+import { showFirstStep } from './first-step-page.js';
+import { endWithError, type Flow, resume, saveProgress } from './flow.js';
+import { isAt, type Stage, stageOf } from './stage.js';
+import { pageValues, showEnrolment, showSecondStep } from './step-pages.js';
+
+/** The one place where a sign-in finishes. Its proofs are dated now. */
+async function finishSignIn(flow: Flow, account: Account, reached: Reached): Promise<void> {
+  const { core, interaction, handover, progress } = flow;
+  const { lastSubmission: before, params, prompt } = interaction;
+  const sameAccount = before?.login?.accountId === account.id;
+  const carried = (sameAccount && finishedIn(before.login)?.proofs) || [];
+  const at = core.clock();
+  const dated = livingProofs(account, progress.proofs).map((proof) => ({ ...proof, at }));
+  const transient = handover.known?.accountId === account.id && handover.known.transient;
+  const login = keepInLogin(
+    { accountId: account.id, acr: ACR[reached.level], remember: !transient },
+    { proofs: mergeProofs(carried, dated) },
+  );
+  await Promise.all([
+    recordSignIn(core, account, String(params.client_id), handover.demand, reached),
+    // What was consented to belongs to the account that consented.
+    resume(flow, {
+      ...(sameAccount ? before : {}),
+      create: prompt.name === 'create' || before?.create,
+      login,
+    }),
+  ]);
+}
+
+async function leave(flow: Flow, account: Account, tenant: string): Promise<void> {
+  const left = await leaveTenant(flow.core, account, tenant);
+  flow.progress.leaving = undefined;
+  await saveProgress(flow);
+  redirect(flow, flow.path, left.ok ? notice('left-tenant') : left);
+}
+
+/** Acts on a stage that needs no page, and says whether it was one. */
+async function moveOn(flow: Flow, stage: Stage | undefined): Promise<boolean> {
+  if (isAt(stage, 'finish')) {
+    await finishSignIn(flow, stage.account, stage.next.reached);
+  } else if (isAt(stage, 'leave')) {
+    await leave(flow, stage.account, stage.next.tenant);
+  } else if (isAt(stage, 'refuse', 'deny')) {
+    const { next } = stage;
+    const error = errorFor(next);
+    const ours = ownReturnPath(flow.interaction.params) !== undefined;
+    if (!error || ours || next.reason === 'suspended') return false;
+    await endWithError(flow, error);
+  } else if (flow.core.settings.login === 'host' && (!stage || isAt(stage, 'first-step'))) {
+    await resume(flow, SIGN_IN_AGAIN);
+  } else {
+    return false;
+  }
+  return true;
+}
+
+/** After a proof or a choice: finishes, or saves the progress and goes to the next page. */
+export async function advance(flow: Flow, account?: Account, message?: Message): Promise<void> {
+  if (await moveOn(flow, await stageOf(flow, account))) return;
+  await saveProgress(flow);
+  redirect(flow, flow.path, message);
+}
+
+/** Shows the page for wherever the sign-in stands. */
+export async function showStage(flow: Flow, message?: Message): Promise<void> {
+  const stage = await stageOf(flow);
+  if (message?.ok !== false && (await moveOn(flow, stage))) return;
+  if (isAt(stage, 'second-step')) return showSecondStep(flow, stage, message);
+  if (isAt(stage, 'enrol', 'offer')) return showEnrolment(flow, stage, message);
+  if (isAt(stage, 'refuse', 'deny')) {
+    const refusal = { ok: false, reason: stage.next.reason } as const;
+    const values = await pageValues(flow, stage);
+    return render(flow, 'sign-in/blocked', { ...values, status: 403, message: message ?? refusal });
+  }
+  return showFirstStep(flow, { message, login: stage?.account.login });
+}

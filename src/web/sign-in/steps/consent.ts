@@ -1,0 +1,65 @@
+import { errors } from 'oidc-provider';
+import { z } from 'zod';
+import { findAccount } from '../../../accounts/repository.js';
+import { type Permissions, permit } from '../../../oidc/authorization/grants.js';
+import { clientRules } from '../../../oidc/clients/client-settings.js';
+import { findClient } from '../../../oidc/sessions/sessions.js';
+import { render } from '../../page/respond.js';
+import { appName, renderExpired } from '../../page/way-back.js';
+import { endWithError, type Prompted, resume } from '../flow/flow.js';
+
+const DESCRIBED_SCOPES = ['openid', 'profile', 'email', 'offline_access', 'tenants'];
+
+const missingSchema = z.object({
+  missingOIDCScope: z.array(z.string()).default([]),
+  missingOIDCClaims: z.array(z.string()).default([]),
+  missingResourceScopes: z.record(z.string(), z.array(z.string())).default({}),
+});
+
+function missing({ interaction }: Prompted): Permissions {
+  const parsed = missingSchema.parse(interaction.prompt.details);
+  return {
+    scopes: parsed.missingOIDCScope,
+    claims: parsed.missingOIDCClaims,
+    resources: parsed.missingResourceScopes,
+  };
+}
+
+async function allow(visit: Prompted): Promise<void> {
+  const { Grant } = visit.provider;
+  const { grantId, session, params, lastSubmission } = visit.interaction;
+  const existing = grantId ? await Grant.find(grantId) : undefined;
+  const grant =
+    existing ?? new Grant({ accountId: session?.accountId, clientId: String(params.client_id) });
+  permit(grant, missing(visit));
+  await resume(visit, { ...lastSubmission, consent: { grantId: await grant.save() } });
+}
+
+export async function showConsent(visit: Prompted): Promise<void> {
+  const { core, provider, interaction, language, path } = visit;
+  const { params, session } = interaction;
+  const client = await findClient(provider, String(params.client_id));
+  if (clientRules(client).skipConsent) return allow(visit);
+  const account = session && (await findAccount(core, session.accountId));
+  if (!account) return renderExpired(visit);
+  const scopes = String(params.scope ?? '')
+    .split(' ')
+    .filter(Boolean);
+  const wishes = [...scopes, ...missing(visit).claims].map((name) =>
+    DESCRIBED_SCOPES.includes(name)
+      ? language.t(`scope.${name}`)
+      : language.t('scope.named', { name }),
+  );
+  render(visit, 'sign-in/consent', {
+    path,
+    app: appName(client),
+    login: account.login,
+    wishes: [...new Set(wishes)],
+  });
+}
+
+export function answerConsent(visit: Prompted): Promise<void> {
+  if (visit.interaction.prompt.name !== 'consent') return renderExpired(visit);
+  if (visit.form('answer') === 'allow') return allow(visit);
+  return endWithError(visit, new errors.AccessDenied('the person did not give consent'));
+}

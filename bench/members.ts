@@ -61,19 +61,20 @@ async function measure(url: string, members: number, examined?: () => Promise<nu
   const options = { issuer: 'http://localhost', store, secrets: [randomToken()] };
   const passkeys = await createPasskeys(options);
   const acting: Acting = { core: coreOf(passkeys), authority: { kind: 'operator' } };
-  await createTenant(acting, { slug: SLUG, name: 'Acme' });
+  const call = { acting, slug: SLUG };
+  await createTenant.run(call, { slug: SLUG, name: 'Acme' });
   await addMembers(acting.core, SLUG, members);
 
   const near = (index: number, digits: number) =>
     loginOf(SLUG, index).split('@')[0].slice(0, -digits);
-  const late = await listMembers(acting, SLUG, { limit: 1, search: near(members - 100, 1) });
+  const late = await listMembers.run(call, { limit: 1, search: near(members - 100, 1) });
   if (!late.ok || !late.next) throw new Error('No cursor near the end of the list');
   const { next: cursor } = late;
   const tasks: Record<string, Task> = {
-    'first page': () => listMembers(acting, SLUG, { limit: 50 }),
-    'late page': () => listMembers(acting, SLUG, { limit: 50, cursor }),
-    search: () => listMembers(acting, SLUG, { limit: 50, search: near(members / 2, 1) }),
-    preview: () => previewPolicy(acting, SLUG, { level: 'phr', graceDays: 0 }),
+    'first page': () => listMembers.run(call, { limit: 50 }),
+    'late page': () => listMembers.run(call, { limit: 50, cursor }),
+    search: () => listMembers.run(call, { limit: 50, search: near(members / 2, 1) }),
+    preview: () => previewPolicy.run(call, { level: 'phr', graceDays: 0 }),
   };
   await cpuMs(tasks['first page'], 100);
 

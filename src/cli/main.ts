@@ -2,9 +2,6 @@
 import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
 import { SetupError, UnavailableError } from '../outcomes/errors.js';
-import { registerClient } from './admin/client.js';
-import { registerTenant } from './admin/tenant.js';
-import { registerUser } from './admin/user.js';
 import { registerKeys } from './keys/keys.js';
 import { registerExport } from './transfer/export.js';
 import { registerImport } from './transfer/import.js';
@@ -16,6 +13,12 @@ function dropRuntimeWarning(): void {
     if (!String(parts[0]).includes('oidc-provider WARNING: Unsupported runtime')) warn(...parts);
   };
 }
+
+const ADMIN_GROUPS = {
+  user: 'manage accounts and operators',
+  tenant: 'manage tenants, members and policies',
+  client: 'manage the clients in the store',
+};
 
 // Each action imports what it needs, so that `serve` starts without the other commands' code.
 const program = new Command('oidc-passkeys')
@@ -42,9 +45,11 @@ program
   .description('check the settings, the proxy, the database, the clock and mail')
   .option('--json', 'print JSON')
   .action(async (options) => (await import('./server/doctor.js')).doctor(options));
-registerUser(program);
-registerTenant(program);
-registerClient(program);
+for (const [name, description] of Object.entries(ADMIN_GROUPS)) {
+  const group = program.command(name).description(description);
+  // Its subcommands come from the operations, which load only if the line names it.
+  if (process.argv.includes(name)) (await import('./admin/commands.js')).addAdminCommands(group);
+}
 registerKeys(program);
 registerImport(program);
 registerExport(program);

@@ -1,6 +1,6 @@
 import { text } from 'node:stream/consumers';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { OPERATIONS } from '../../src/web/admin/api/operations.js';
+import { OPERATIONS } from '../../src/admin/operations.js';
 import { afterPassword, freshLogin, PASSWORD } from '../support/people.js';
 import { listen, startSite } from '../support/site.js';
 import { ENGINES } from '../support/stores.js';

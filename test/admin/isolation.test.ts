@@ -1,8 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { findAccount } from '../../src/accounts/repository.js';
-import { clientJudge } from '../../src/oidc/clients/client-judge.js';
+import { OPERATIONS } from '../../src/admin/operations.js';
 import { COLLECTIONS } from '../../src/store/store.js';
-import { OPERATIONS } from '../../src/web/admin/api/operations.js';
 import { CONSOLE_ROUTES } from '../../src/web/admin/console/routes.js';
 import { freshLogin, openAccount, passwordPerson } from '../support/people.js';
 import { Visitor } from '../support/visitor.js';
@@ -180,7 +179,7 @@ describe("nothing of a tenant's is read or changed", () => {
     const acting = { core: site.core, authority: { kind: 'person', account, proofs } };
     const leaked = await leaks(OPERATIONS, victim, async (operation) => {
       const id = victim.ids[/(\w+)\/:id/.exec(operation.path)?.[1]];
-      const call = { acting, judge: clientJudge(site.provider), slug: victim.slug, id };
+      const call = { acting, slug: victim.slug, id };
       const outcome = await operation.run(call, bodyFor(operation, victim) ?? {});
       const refused = ['operator-only', 'sign-in-again'].includes(outcome.reason);
       return { status: refused ? 403 : 200, text: JSON.stringify(outcome) };

@@ -2,7 +2,7 @@ import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vite
 import { deleteAccount } from '../../src/accounts/changes/lifecycle.js';
 import { joinTenant } from '../../src/accounts/memberships/membership.js';
 import { findAccount } from '../../src/accounts/repository.js';
-import { suspend } from '../../src/admin/people/access.js';
+import { suspendMember } from '../../src/admin/people/access.js';
 import {
   afterPasskey,
   afterPassword,
@@ -95,7 +95,7 @@ describe('an account that the tenant manages', () => {
     }
     const core = { ...site.core, hooks: { tenantsOf } };
     const authority = { kind: 'token', tenant: 'acme' };
-    const outcome = await suspend({ core, authority }, { id, tenant: 'acme' });
+    const outcome = await suspendMember.run({ acting: { core, authority }, slug: 'acme', id });
     expect(outcome).toEqual({ ok: true, reach: 'membership' });
     expect((await findAccount(site.core, id)).suspended).toBeUndefined();
   });

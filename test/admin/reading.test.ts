@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { exportEvents } from '../../src/admin/events/events.js';
+import { exportTenantEvents } from '../../src/admin/events/events.js';
 import { listMembers } from '../../src/admin/people/members.js';
 import { showAdoption } from '../../src/admin/tenants/adoption.js';
 import { previewPolicy, savePolicy } from '../../src/admin/tenants/policy.js';
@@ -37,21 +37,24 @@ function watched() {
   const { store } = site;
   const documents = (name) => watch(store.documents(name), name);
   const core = { ...site.core, store: { ...store, documents, events: watch(store.events) } };
-  return { reads, acting: { core, authority: { kind: 'token', tenant: 'big' } } };
+  return {
+    reads,
+    call: { acting: { core, authority: { kind: 'token', tenant: 'big' } }, slug: 'big' },
+  };
 }
 
 test('a page, or a search, reads only its own rows', async () => {
-  const { reads, acting } = watched();
-  await listMembers(acting, 'big', { limit: 50 });
+  const { reads, call } = watched();
+  await listMembers.run(call, { limit: 50 });
   expect(reads.splice(0)).toEqual(['tenants', 50, 'tenants']);
-  const { items } = await listMembers(acting, 'big', { limit: 50, search: 'big-00209' });
+  const { items } = await listMembers.run(call, { limit: 50, search: 'big-00209' });
   expect(items[0].login).toBe(loginOf('big', 2090));
   expect(reads).toEqual(['tenants', 10, 'tenants']);
 });
 
 test('a preview reads each member once, a batch at a time, and lets others run between', async () => {
-  const { reads, acting } = watched();
-  const pending = previewPolicy(acting, 'big', { level: 'phr', graceDays: 0 });
+  const { reads, call } = watched();
+  const pending = previewPolicy.run(call, { level: 'phr', graceDays: 0 });
   const readsAtTurns = new Set();
   let running = true;
   (function note() {
@@ -66,13 +69,13 @@ test('a preview reads each member once, a batch at a time, and lets others run b
 });
 
 test("a large tenant's adoption is counted once, and again under a new policy", async () => {
-  const { reads, acting } = watched();
-  expect((await showAdoption(acting, 'big')).compliant).toBe(MEMBERS);
+  const { reads, call } = watched();
+  expect((await showAdoption.run(call)).compliant).toBe(MEMBERS);
   reads.length = 0;
-  expect((await showAdoption(acting, 'big')).compliant).toBe(MEMBERS);
+  expect((await showAdoption.run(call)).compliant).toBe(MEMBERS);
   expect(reads).toEqual(['tenants']);
-  await savePolicy(acting, 'big', { level: 'mfa', graceDays: 0 });
-  expect((await showAdoption(acting, 'big')).compliant).toBe(1400);
+  await savePolicy.run(call, { level: 'mfa', graceDays: 0 });
+  expect((await showAdoption.run(call)).compliant).toBe(1400);
 });
 
 test('an export reads a batch only when the one before has been taken', async () => {
@@ -80,8 +83,8 @@ test('an export reads a batch only when the one before has been taken', async ()
     recordEvent(site.core, 'member-removed', { tenant: 'big' }, {}),
   );
   await Promise.all(events);
-  const { reads, acting } = watched();
-  const { csv } = await exportEvents(acting, 'big', { type: 'member-removed' });
+  const { reads, call } = watched();
+  const { csv } = await exportTenantEvents.run(call, { type: 'member-removed' });
   const readsAtChunks = [];
   for await (const _chunk of csv) readsAtChunks.push(reads.slice(1));
   expect(readsAtChunks).toEqual([[], [BATCH], [BATCH, 1]]);

@@ -1,4 +1,9 @@
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Command } from 'commander';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { OPERATIONS } from '../../src/admin/operations.js';
+import { addAdminCommands } from '../../src/cli/admin/commands.js';
 import { accept, apiOf } from '../admin/operator.js';
 import { afterPassword, PASSWORD, passkeyPerson } from '../support/people.js';
 import { relyingParty } from '../support/relying-party.js';
@@ -64,5 +69,59 @@ test('a refusal is one line with its cause, and the status 1', async () => {
     expect({ status, stdout }).toEqual({ status: 1, stdout: '' });
     expect(stderr).toMatch(cause);
     expect(stderr.trim().split('\n')).toHaveLength(1);
+  }
+});
+
+test('flags fill the fields of an operation, and choose between those of one command', async () => {
+  const [first, second] = [crypto.randomUUID(), crypto.randomUUID()];
+  await json('tenant create flags');
+  const keys = `--device-bound --aaguid ${first} --aaguid ${second}`;
+  expect(await json(`tenant policy flags --level phr ${keys} --max-session-minutes 30`)).toEqual({
+    level: 'phr',
+    keys: { deviceBound: true, aaguids: [first, second] },
+    maxSessionMinutes: 30,
+  });
+
+  await json('user create lee');
+  const [own, all, operators, accounts] = await Promise.all(
+    [
+      'tenant events flags',
+      'tenant events',
+      'user list --operators --search lee',
+      'user list --search lee',
+    ].map((line) => json(line)),
+  );
+  expect(own.items.map(({ type }) => type)).toEqual(['policy-changed', 'tenant-created']);
+  expect(all.items[0]).toMatchObject({ type: 'account-created', login: 'lee' });
+  expect([operators.items.length, accounts.items.length]).toEqual([0, 1]);
+});
+
+test('an update keeps what is not given, flags win over the file, and null unsets', async () => {
+  const uri = 'https://app.example/callback';
+  await json(`client create spa --public --name Before --min-level mfa --redirect-uri ${uri}`);
+  await writeFile(join(server.cwd, 'spa.json'), '{"client_name":"File","min_level":null}');
+  expect(await json('client update spa --metadata spa.json --name After')).toEqual({
+    client_id: 'spa',
+    client_name: 'After',
+    redirect_uris: [uri],
+    token_endpoint_auth_method: 'none',
+  });
+  expect((await run('client list')).stdout).toMatch(
+    /^spa +After +https:.*\n(.*\n)*In the settings/m,
+  );
+});
+
+test('every operation has a command, whose arguments fill its path', () => {
+  const groups = ['user', 'tenant', 'client'].map((name) => new Command(name));
+  for (const group of groups) addAdminCommands(group);
+  for (const { name, path, command } of OPERATIONS) {
+    const [group, word] = command.usage.split(' ');
+    const found = groups
+      .find((one) => one.name() === group)
+      .commands.find((one) => one.name() === word);
+    const given = found.registeredArguments.map((argument) => argument.name());
+    if (path.includes(':slug')) expect(given, name).toContain('slug');
+    const ids = given.filter((argument) => ['user', 'client', 'id'].includes(argument));
+    expect(ids, name).toHaveLength(Number(path.includes(':id')));
   }
 });

@@ -1,4 +1,4 @@
-import type { EventView } from '../operation/answers.js';
+import type { EventView } from './event-view.js';
 
 const COLUMNS = ['at', 'type', 'login', 'accountId', 'actor', 'address', 'userAgent'] as const;
 

@@ -1,62 +1,119 @@
+import { z } from 'zod';
 import { findClaimant } from '../../accounts/repository.js';
+import { EVENT_TYPES } from '../../events/event-types.js';
 import type { Outcome } from '../../outcomes/outcome.js';
 import type { Read } from '../../store/batches.js';
 import { inBatches } from '../../store/batches.js';
-import type { StoredEvent } from '../../store/store.js';
-import { dateOf, type EventView } from '../operation/answers.js';
-import { type Acting, openTenant, operatorRefusal } from '../operation/authority.js';
-import type { EventFilter, PageQuery } from '../operation/inputs.js';
-import { type Listed, onePage } from '../operation/paging.js';
+import type { Tenant } from '../../tenants/tenant.js';
+import type { CommandForm } from '../operation/command-form.js';
+import type { Work } from '../operation/operation.js';
+import { operation } from '../operation/operation.js';
+import type { Listed, PageQuery } from '../operation/paging.js';
+import { onePage, pageOf, pageQuery } from '../operation/paging.js';
+import type { EventView } from './event-view.js';
+import { eventView, viewEvent } from './event-view.js';
 import { csvOf } from './events-csv.js';
 
-/** A tenant learns nothing of a member's other tenants, nor which of their apps the member uses. */
-function viewEvent(event: StoredEvent, slug: string | undefined): EventView {
-  const view = { ...event, at: dateOf(event.at) };
-  if (slug === undefined) return view;
-  return { ...view, tenants: [slug], details: event.type === 'app-revoked' ? {} : event.details };
-}
+const moment = z
+  .union([z.iso.datetime({ offset: true }), z.iso.date()], 'use a date such as 2030-01-31')
+  .refine((text) => Date.parse(text) >= 0, 'use a date from 1970 on');
 
-/** Without a slug it is the whole log, which is the operator's. */
-async function openLog(
-  acting: Acting,
-  slug: string | undefined,
-  filter: EventFilter,
-): Promise<Outcome<{ read: Read<EventView> }>> {
-  const { core } = acting;
-  const opened = slug === undefined ? operatorRefusal(acting) : await openTenant(acting, slug);
-  if (opened?.ok === false) return opened;
+export const eventFilter = z.strictObject({
+  type: z.enum(EVENT_TYPES).optional().describe('One kind of event'),
+  accountId: z.string().optional().describe('One account, by its ID'),
+  login: z.string().optional().describe('One account, by its login'),
+  since: moment.optional().describe('From this date or time'),
+  until: moment.optional().describe('Before this date or time'),
+});
+
+const eventQuery = eventFilter.extend(pageQuery.shape);
+
+export type EventFilter = z.output<typeof eventFilter>;
+
+/** Without a tenant it is the whole log. */
+type OnLog = Work & { tenant?: Tenant };
+
+async function readerOf({ core, tenant }: OnLog, filter: EventFilter): Promise<Read<EventView>> {
   const named = filter.login === undefined ? undefined : await findClaimant(core, filter.login);
   const query = {
-    tenant: slug,
+    tenant: tenant?.slug,
     type: filter.type,
     // No account has the empty ID, so an unknown login reads just as a stranger's does.
     accountId: named ? (named.account?.id ?? '') : filter.accountId,
     // What is older than the tenant belongs to an earlier one with its slug.
-    since: Math.max(filter.since ? Date.parse(filter.since) : 0, opened?.tenant.createdAt ?? 0),
+    since: Math.max(filter.since ? Date.parse(filter.since) : 0, tenant?.createdAt ?? 0),
     until: filter.until ? Date.parse(filter.until) : undefined,
   };
-  const read: Read<EventView> = async (range) => {
+  return async (range) => {
     const { items, next } = await core.store.events.list({ ...query, ...range });
-    return { items: items.map((event) => viewEvent(event, slug)), next };
+    return { items: items.map((event) => viewEvent(event, tenant?.slug)), next };
   };
-  return { ok: true, read };
 }
 
-export async function listEvents(
-  acting: Acting,
-  slug: string | undefined,
+async function list(
+  work: OnLog,
   query: EventFilter & PageQuery,
 ): Promise<Outcome<Listed<EventView>>> {
-  const log = await openLog(acting, slug, query);
-  return log.ok ? onePage(log.read, query, (event) => event) : log;
+  return onePage(await readerOf(work, query), query, (event) => event);
 }
 
 /** The store is read only as fast as the text is taken. */
-export async function exportEvents(
-  acting: Acting,
-  slug: string | undefined,
+async function asCsv(
+  work: OnLog,
   filter: EventFilter,
 ): Promise<Outcome<{ csv: AsyncIterable<string> }>> {
-  const log = await openLog(acting, slug, filter);
-  return log.ok ? { ok: true, csv: csvOf(inBatches(log.read)) } : log;
+  return { ok: true, csv: csvOf(inBatches(await readerOf(work, filter))) };
 }
+
+const COMMAND: CommandForm<unknown, object> = {
+  usage: 'tenant events [slug]',
+  columns: ['at', 'type', 'login', 'actor', 'address', 'details'],
+};
+
+export const listTenantEvents = operation({
+  name: 'listTenantEvents',
+  summary: "List a tenant's events, newest first",
+  right: 'admin',
+  on: 'tenant',
+  input: eventQuery,
+  answer: pageOf(eventView),
+  route: 'GET /tenants/:slug/events',
+  command: COMMAND,
+  perform: list,
+});
+
+export const exportTenantEvents = operation({
+  name: 'exportTenantEvents',
+  summary: "Export all of a tenant's events that match, as CSV",
+  right: 'admin',
+  on: 'tenant',
+  input: eventFilter,
+  answer: 'csv',
+  route: 'GET /tenants/:slug/events.csv',
+  command: { ...COMMAND, chosenBy: 'csv' },
+  perform: asCsv,
+});
+
+export const listEvents = operation({
+  name: 'listEvents',
+  summary: 'List all events, newest first',
+  right: 'operator',
+  on: 'server',
+  input: eventQuery,
+  answer: pageOf(eventView),
+  route: 'GET /events',
+  command: COMMAND,
+  perform: list,
+});
+
+export const exportEvents = operation({
+  name: 'exportEvents',
+  summary: 'Export all events that match, as CSV',
+  right: 'operator',
+  on: 'server',
+  input: eventFilter,
+  answer: 'csv',
+  route: 'GET /events.csv',
+  command: { ...COMMAND, chosenBy: 'csv' },
+  perform: asCsv,
+});

@@ -1,8 +1,6 @@
 import type { Account } from '../../accounts/account.js';
 import { administers } from '../../accounts/memberships/last-admin.js';
 import { membershipOf } from '../../accounts/memberships/membership.js';
-import type { Lookup } from '../../accounts/repository.js';
-import { accountDocuments, findAccount, fromStored } from '../../accounts/repository.js';
 import type { MountedCore } from '../../core/apps.js';
 import { withCaller } from '../../core/core.js';
 import { type Outcome, type Refusal, refuse } from '../../outcomes/outcome.js';
@@ -18,7 +16,7 @@ export type Authority =
   /** Someone in the console, with the proofs of their sign-in. */
   | { kind: 'person'; account: Account; proofs: readonly Evidence[] };
 
-/** The first argument of every function in this folder. Each checks the authority itself. */
+/** Who calls an operation. */
 export interface Acting {
   core: MountedCore;
   authority: Authority;
@@ -76,33 +74,4 @@ export async function openTenant(
   if (refusal) return refusal;
   const tenant = await findTenant(acting.core, slug);
   return tenant ? { ok: true, tenant } : refuse('no-such-tenant');
-}
-
-/** An account, reached through one of its tenants. Only the operator needs none. */
-export interface Target {
-  id: string;
-  tenant?: string;
-}
-
-/** The record of someone who has left the host's directory can still be seen and removed. */
-async function findRecord(core: Lookup, id: string): Promise<Account | undefined> {
-  const account = await findAccount(core, id);
-  if (account || !core.directory) return account;
-  const stored = await accountDocuments(core).get(id);
-  return stored && fromStored(stored);
-}
-
-export async function openAccount(
-  acting: Acting,
-  { id, tenant }: Target,
-  need: Need = 'any',
-): Promise<Outcome<{ account: Account }>> {
-  const opened =
-    tenant === undefined ? operatorRefusal(acting, need) : await openTenant(acting, tenant, need);
-  if (opened?.ok === false) return opened;
-  const account = await findRecord(acting.core, id);
-  if (tenant === undefined) return account ? { ok: true, account } : refuse('no-such-account');
-  return account && membershipOf(account, tenant)
-    ? { ok: true, account }
-    : refuse('no-such-member');
 }

@@ -1,56 +1,39 @@
+import { z } from 'zod';
 import type { Account } from '../../accounts/account.js';
-import { issueLink } from '../../accounts/links.js';
 import { updateKeepingAnAdmin } from '../../accounts/memberships/last-admin.js';
-import { isOwnedBy, membershipOf, withMembership } from '../../accounts/memberships/membership.js';
+import { withMembership } from '../../accounts/memberships/membership.js';
 import { updateAccount } from '../../accounts/repository.js';
-import { standingOf } from '../../accounts/standing.js';
-import { recordEvent, type Subject } from '../../events/record-event.js';
-import { type Outcome, type Refusal, refuse } from '../../outcomes/outcome.js';
-import { dateOf, type ReachView, type RecoveryLinkView } from '../operation/answers.js';
-import {
-  type Acting,
-  isOperator,
-  isSelf,
-  openAccount,
-  type Target,
-} from '../operation/authority.js';
+import type { Subject } from '../../events/record-event.js';
+import { recordEvent } from '../../events/record-event.js';
+import type { Outcome, Refusal } from '../../outcomes/outcome.js';
+import { refuse } from '../../outcomes/outcome.js';
+import { isOperator, isSelf } from '../operation/authority.js';
+import { operation } from '../operation/operation.js';
+import type { OnPerson, Power } from './power.js';
+import { powerOver } from './power.js';
 
-/** In whose name an action is done, and how far it goes. Without a tenant it is the operator's. */
-type Power = { reach: 'account'; tenant?: string } | { reach: 'membership'; tenant: string };
+const reachView = z.object({ reach: z.enum(['account', 'membership']) });
 
-/** A tenant has power over a whole account only if it made it and the account is nowhere else. */
-async function powerOver(
-  acting: Acting,
-  account: Account,
-  { tenant }: Target,
-): Promise<Outcome<Power>> {
-  if (isOperator(acting)) return { ok: true, reach: 'account' };
-  if (tenant === undefined || !membershipOf(account, tenant)) return refuse('no-such-member');
-  const owned = isOwnedBy(account, await standingOf(acting.core, account), tenant);
-  return { ok: true, reach: owned ? 'account' : 'membership', tenant };
-}
+type ReachView = z.output<typeof reachView>;
 
 /** The power is judged on the very record that is replaced. */
 async function changeAccess(
-  acting: Acting,
-  target: Target,
+  work: OnPerson,
   change: (current: Account, power: Power) => Account | Refusal,
 ): Promise<Outcome<ReachView & { subject: Subject }>> {
-  const { core } = acting;
-  const opened = await openAccount(acting, target);
-  if (!opened.ok) return opened;
+  const { core, account, tenant } = work;
   let used: Power = { reach: 'account' };
   async function judged(current: Account): Promise<Account | Refusal> {
-    const power = await powerOver(acting, current, target);
+    const power = await powerOver(work, current);
     if (!power.ok) return power;
     used = power;
     return change(current, power);
   }
   // The operator may have to stop a tenant's only admin, and can appoint another.
   const saved =
-    target.tenant === undefined || isOperator(acting)
-      ? await updateAccount(core, opened.account, judged)
-      : await updateKeepingAnAdmin(core, opened.account, target.tenant, judged);
+    tenant === undefined || isOperator(work)
+      ? await updateAccount(core, account, judged)
+      : await updateKeepingAnAdmin(core, account, tenant.slug, judged);
   if (!saved.ok) return saved;
   return { ok: true, reach: used.reach, subject: { account: saved.account, tenant: used.tenant } };
 }
@@ -61,26 +44,29 @@ function signedOut(account: Account, power: Power, signedOutAt: number): Account
     : withMembership(account, power.tenant, { signedOutAt });
 }
 
-function tellApps({ core }: Acting, { id, tenant }: Target, { reach }: ReachView): Promise<void> {
-  return core.apps.endSessions(id, reach === 'membership' ? { tenant } : undefined);
+function tellApps({ core, account, tenant }: OnPerson, { reach }: ReachView): Promise<void> {
+  return core.apps.endSessions(
+    account.id,
+    reach === 'membership' ? { tenant: tenant?.slug } : undefined,
+  );
 }
 
-export async function signOut(acting: Acting, target: Target): Promise<Outcome<ReachView>> {
-  const { core } = acting;
-  const changed = await changeAccess(acting, target, (current, power) =>
+async function signOut(work: OnPerson): Promise<Outcome<ReachView>> {
+  const { core } = work;
+  const changed = await changeAccess(work, (current, power) =>
     signedOut(current, power, core.clock()),
   );
   if (!changed.ok) return changed;
-  await tellApps(acting, target, changed);
+  await tellApps(work, changed);
   await recordEvent(core, 'signed-out-everywhere', changed.subject, {});
   return { ok: true, reach: changed.reach };
 }
 
 /** It also signs out, so that lifting it brings no old session back. */
-export async function suspend(acting: Acting, target: Target): Promise<Outcome<ReachView>> {
-  const { core } = acting;
-  const changed = await changeAccess(acting, target, (current, power) => {
-    if (isSelf(acting, current)) return refuse('not-yourself');
+async function suspend(work: OnPerson): Promise<Outcome<ReachView>> {
+  const { core } = work;
+  const changed = await changeAccess(work, (current, power) => {
+    if (isSelf(work, current)) return refuse('not-yourself');
     const out = signedOut(current, power, core.clock());
     if (power.tenant === undefined) return { ...out, suspended: true, suspendedBy: undefined };
     const barred = withMembership(out, power.tenant, { suspended: true });
@@ -89,42 +75,87 @@ export async function suspend(acting: Acting, target: Target): Promise<Outcome<R
     return { ...barred, suspended: true, suspendedBy: power.tenant };
   });
   if (!changed.ok) return changed;
-  await tellApps(acting, target, changed);
+  await tellApps(work, changed);
   await recordEvent(core, 'suspended', changed.subject, { reach: changed.reach });
   return { ok: true, reach: changed.reach };
 }
 
-export async function liftSuspension(acting: Acting, target: Target): Promise<Outcome<ReachView>> {
-  const changed = await changeAccess(acting, target, (current, power) => {
+async function liftSuspension(work: OnPerson): Promise<Outcome<ReachView>> {
+  const changed = await changeAccess(work, (current, power) => {
     if (current.suspended && power.tenant !== undefined && current.suspendedBy !== power.tenant) {
       return refuse('suspended-by-operator');
     }
     const lifted = { ...current, suspended: undefined, suspendedBy: undefined };
-    const tenant = target.tenant ?? current.suspendedBy;
+    const tenant = work.tenant?.slug ?? current.suspendedBy;
     return tenant === undefined ? lifted : withMembership(lifted, tenant, { suspended: undefined });
   });
   if (!changed.ok) return changed;
-  await recordEvent(acting.core, 'unsuspended', changed.subject, { reach: changed.reach });
+  await recordEvent(work.core, 'unsuspended', changed.subject, { reach: changed.reach });
   return { ok: true, reach: changed.reach };
 }
 
-/** `standsAlone` is true of today. Recovery judges the link again at the moment it is used. */
-export async function issueRecoveryLink(
-  acting: Acting,
-  target: Target,
-): Promise<Outcome<RecoveryLinkView>> {
-  const { core } = acting;
-  const opened = await openAccount(acting, target, 'recent');
-  if (!opened.ok) return opened;
-  const { account } = opened;
-  // It would get round the rules for changing one's own factors.
-  if (isSelf(acting, account)) return refuse('not-yourself');
-  if (account.suspended) return refuse('lift-suspension-first');
-  const power = await powerOver(acting, account, target);
-  if (!power.ok) return power;
-  const { tenant, reach } = power;
-  const link = await issueLink(core, { purpose: 'admin-link', accountId: account.id, tenant });
-  await recordEvent(core, 'recovery-link-issued', { account, tenant }, {});
-  const standsAlone = reach === 'account';
-  return { ok: true, url: link.url, expiresAt: dateOf(link.expiresAt), standsAlone };
-}
+export const signOutMember = operation({
+  name: 'signOutMember',
+  summary: 'Sign a member out everywhere',
+  right: 'admin',
+  on: 'member',
+  answer: reachView,
+  route: 'POST /tenants/:slug/members/:id/sign-out',
+  command: { usage: 'tenant sign-out <slug> <user>' },
+  perform: signOut,
+});
+
+export const suspendMember = operation({
+  name: 'suspendMember',
+  summary: 'Suspend a member',
+  right: 'admin',
+  on: 'member',
+  answer: reachView,
+  route: 'PUT /tenants/:slug/members/:id/suspension',
+  command: { usage: 'tenant suspend <slug> <user>' },
+  perform: suspend,
+});
+
+export const liftMemberSuspension = operation({
+  name: 'liftMemberSuspension',
+  summary: "Lift a member's suspension",
+  right: 'admin',
+  on: 'member',
+  answer: reachView,
+  route: 'DELETE /tenants/:slug/members/:id/suspension',
+  command: { usage: 'tenant lift <slug> <user>' },
+  perform: liftSuspension,
+});
+
+export const signOutAccount = operation({
+  name: 'signOutAccount',
+  summary: "End an account's sessions and refresh tokens",
+  right: 'operator',
+  on: 'account',
+  answer: reachView,
+  route: 'POST /accounts/:id/sign-out',
+  command: { usage: 'user sign-out <user>', says: () => 'Signed out everywhere.' },
+  perform: signOut,
+});
+
+export const suspendAccount = operation({
+  name: 'suspendAccount',
+  summary: 'Sign an account out, and keep it out',
+  right: 'operator',
+  on: 'account',
+  answer: reachView,
+  route: 'PUT /accounts/:id/suspension',
+  command: { usage: 'user suspend <user>', says: () => 'Suspended.' },
+  perform: suspend,
+});
+
+export const liftAccountSuspension = operation({
+  name: 'liftAccountSuspension',
+  summary: "Lift an account's suspension",
+  right: 'operator',
+  on: 'account',
+  answer: reachView,
+  route: 'DELETE /accounts/:id/suspension',
+  command: { usage: 'user lift <user>', says: () => 'The suspension is lifted.' },
+  perform: liftSuspension,
+});

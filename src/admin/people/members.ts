@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { Account } from '../../accounts/account.js';
 import { updateKeepingAnAdmin } from '../../accounts/memberships/last-admin.js';
 import {
@@ -7,20 +8,29 @@ import {
   withMembership,
 } from '../../accounts/memberships/membership.js';
 import { GROUPS } from '../../accounts/repository.js';
-import { type AccountStanding, standingOf } from '../../accounts/standing.js';
+import type { AccountStanding } from '../../accounts/standing.js';
+import { standingOf } from '../../accounts/standing.js';
 import type { Core } from '../../core/core.js';
 import { recordEvent } from '../../events/record-event.js';
-import { type Outcome, refuse } from '../../outcomes/outcome.js';
-import type { Role } from '../../policy/tenant-policy.js';
+import { refuse } from '../../outcomes/outcome.js';
 import type { Tenant } from '../../tenants/tenant.js';
-import { dateOf, type MemberView } from '../operation/answers.js';
-import { type Acting, openAccount, openTenant, type Target } from '../operation/authority.js';
-import type { SearchQuery } from '../operation/inputs.js';
-import type { Listed } from '../operation/paging.js';
+import { date, dateOf, role } from '../operation/fields.js';
+import { operation } from '../operation/operation.js';
+import { pageOf, searchQuery } from '../operation/paging.js';
 import { readiness } from '../tenants/readiness.js';
-import { listPeople, viewPerson } from './people.js';
+import { listPeople, personView, viewPerson } from './people.js';
 
-type Member = Required<Target>;
+const memberView = personView.extend({
+  role,
+  since: date,
+  compliant: z.boolean().describe("Has what the tenant's policy asks for, grace aside"),
+  managed: z.boolean().describe("The tenant's admins have power over the whole account"),
+  suspendedByOperator: z.boolean(),
+});
+
+export type MemberView = z.output<typeof memberView>;
+
+const roleInput = z.strictObject({ role });
 
 /** It names none of the account's other tenants. */
 function viewMember(
@@ -42,52 +52,69 @@ function viewMember(
   };
 }
 
-export async function listMembers(
-  acting: Acting,
-  slug: string,
-  query: SearchQuery,
-): Promise<Outcome<Listed<MemberView>>> {
-  const { core } = acting;
-  const opened = await openTenant(acting, slug);
-  if (!opened.ok) return opened;
-  return listPeople(core, GROUPS.members(slug), query, (account, standing) =>
-    viewMember(core, opened.tenant, account, standing),
-  );
-}
+export const listMembers = operation({
+  name: 'listMembers',
+  summary: 'List members by login, with their compliance',
+  right: 'admin',
+  on: 'tenant',
+  input: searchQuery,
+  answer: pageOf(memberView),
+  route: 'GET /tenants/:slug/members',
+  command: {
+    usage: 'tenant members <slug>',
+    columns: ['login', 'role', 'compliant', 'weakestLevel', 'suspended', 'methods'],
+  },
+  perform: ({ core, tenant }, query) =>
+    listPeople(core, GROUPS.members(tenant.slug), query, (account, standing) =>
+      viewMember(core, tenant, account, standing),
+    ),
+});
 
-export async function showMember(acting: Acting, member: Member): Promise<Outcome<MemberView>> {
-  const { core } = acting;
-  const opened = await openTenant(acting, member.tenant);
-  if (!opened.ok) return opened;
-  const found = await openAccount(acting, member);
-  if (!found.ok) return found;
-  const standing = await standingOf(core, found.account);
-  return { ok: true, ...viewMember(core, opened.tenant, found.account, standing) };
-}
+export const showMember = operation({
+  name: 'showMember',
+  summary: 'Show a member',
+  right: 'admin',
+  on: 'member',
+  answer: memberView,
+  route: 'GET /tenants/:slug/members/:id',
+  command: { usage: 'tenant member <slug> <user>' },
+  async perform({ core, tenant, account }) {
+    return { ok: true, ...viewMember(core, tenant, account, await standingOf(core, account)) };
+  },
+});
 
-export async function setRole(
-  acting: Acting,
-  member: Member,
-  role: Role,
-): Promise<Outcome<{ role: Role }>> {
-  const { core } = acting;
-  const { tenant } = member;
-  const opened = await openAccount(acting, member, 'recent');
-  if (!opened.ok) return opened;
-  const saved = await updateKeepingAnAdmin(core, opened.account, tenant, (current) =>
-    membershipOf(current, tenant)
-      ? withMembership(current, tenant, { role })
-      : refuse('no-such-member'),
-  );
-  if (!saved.ok) return saved;
-  await recordEvent(core, 'role-changed', { ...saved, tenant }, { role });
-  return { ok: true, role };
-}
+export const setRole = operation({
+  name: 'setRole',
+  summary: 'Make a member an admin, or a member',
+  right: 'admin',
+  on: 'member',
+  recent: true,
+  input: roleInput,
+  answer: roleInput,
+  route: 'PUT /tenants/:slug/members/:id/role',
+  command: { usage: 'tenant role <slug> <user> <role>' },
+  async perform({ core, account, tenant: { slug: tenant } }, { role }) {
+    const saved = await updateKeepingAnAdmin(core, account, tenant, (current) =>
+      membershipOf(current, tenant)
+        ? withMembership(current, tenant, { role })
+        : refuse('no-such-member'),
+    );
+    if (!saved.ok) return saved;
+    await recordEvent(core, 'role-changed', { ...saved, tenant }, { role });
+    return { ok: true, role };
+  },
+});
 
-/** The account stays, and is its owner's from now on. */
-export async function removeMember(acting: Acting, member: Member): Promise<Outcome<object>> {
-  const opened = await openAccount(acting, member);
-  if (!opened.ok) return opened;
-  const left = await removeFromTenant(acting.core, opened.account, member.tenant);
-  return left.ok ? { ok: true } : left;
-}
+/** The account is its owner's from now on. */
+export const removeMember = operation({
+  name: 'removeMember',
+  summary: 'Remove a member, whose account stays',
+  right: 'admin',
+  on: 'member',
+  route: 'DELETE /tenants/:slug/members/:id',
+  command: { usage: 'tenant remove <slug> <user>', says: () => 'Removed.' },
+  async perform({ core, tenant, account }) {
+    const left = await removeFromTenant(core, account, tenant.slug);
+    return left.ok ? { ok: true } : left;
+  },
+});

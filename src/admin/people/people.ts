@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { Account } from '../../accounts/account.js';
 import { placesOf } from '../../accounts/places.js';
 import { accountDocuments, fromStored } from '../../accounts/repository.js';
@@ -7,9 +8,20 @@ import { normaliseLogin } from '../../input/names.js';
 import type { Outcome } from '../../outcomes/outcome.js';
 import { weakestWayIn } from '../../policy/weakest-way-in.js';
 import { findTenant, type Tenant } from '../../tenants/tenant.js';
-import type { PersonView } from '../operation/answers.js';
-import type { SearchQuery } from '../operation/inputs.js';
+import { level } from '../operation/fields.js';
+import type { SearchQuery } from '../operation/paging.js';
 import { type Listed, onePage } from '../operation/paging.js';
+
+export const personView = z.object({
+  id: z.string(),
+  login: z.string(),
+  name: z.string().optional(),
+  methods: z.array(z.enum(['password', 'passkey', 'security-key', 'totp', 'recovery-code'])),
+  weakestLevel: level.describe('The least that gets in, by signing in or by recovery'),
+  suspended: z.boolean(),
+});
+
+export type PersonView = z.output<typeof personView>;
 
 export function viewPerson(account: Account, standing: AccountStanding): PersonView {
   return {

@@ -1,12 +1,12 @@
+import { z } from 'zod';
 import { factorsOf } from '../../accounts/standing.js';
 import type { Core } from '../../core/core.js';
-import type { Outcome } from '../../outcomes/outcome.js';
 import { has } from '../../policy/factors.js';
 import { MINUTE } from '../../runtime/clock.js';
 import { digest } from '../../secrets/tokens.js';
 import type { Tenant } from '../../tenants/tenant.js';
-import { type AdoptionView, dateOf } from '../operation/answers.js';
-import { type Acting, openTenant } from '../operation/authority.js';
+import { count, date, dateOf } from '../operation/fields.js';
+import { operation } from '../operation/operation.js';
 import { forEachMember, readiness } from './readiness.js';
 
 const BEST_FIRST = ['passkey', 'security-key', 'totp', 'password'] as const;
@@ -15,7 +15,18 @@ const BEST_FIRST = ['passkey', 'security-key', 'totp', 'password'] as const;
 const KEPT_FROM_MEMBERS = 2000;
 const KEPT_FOR = 5 * MINUTE;
 
-async function count(core: Core, tenant: Tenant): Promise<AdoptionView> {
+const adoptionView = z.object({
+  members: count,
+  compliant: count,
+  best: z
+    .object({ passkey: count, 'security-key': count, totp: count, password: count, none: count })
+    .describe('Members by the best method that they have'),
+  countedAt: date,
+});
+
+type AdoptionView = z.output<typeof adoptionView>;
+
+async function countMembers(core: Core, tenant: Tenant): Promise<AdoptionView> {
   const adoption: AdoptionView = {
     members: 0,
     compliant: 0,
@@ -31,18 +42,25 @@ async function count(core: Core, tenant: Tenant): Promise<AdoptionView> {
   return adoption;
 }
 
-export async function showAdoption(acting: Acting, slug: string): Promise<Outcome<AdoptionView>> {
-  const { core } = acting;
-  const opened = await openTenant(acting, slug);
-  if (!opened.ok) return opened;
-  const kept = core.store.documents<AdoptionView>('counters');
-  // The policy is part of the ID, so a new one is counted afresh.
-  const id = `adoption:${digest(JSON.stringify(opened.tenant))}`;
-  const known = await kept.get(id);
-  if (known) return { ok: true, ...known.data };
-  const adoption = await count(core, opened.tenant);
-  if (adoption.members >= KEPT_FROM_MEMBERS) {
-    await kept.write(id, 0, adoption, { expiresAt: core.clock() + KEPT_FOR });
-  }
-  return { ok: true, ...adoption };
-}
+export const showAdoption = operation({
+  name: 'showAdoption',
+  summary: 'Count members by method and compliance',
+  right: 'admin',
+  on: 'tenant',
+  answer: adoptionView,
+  route: 'GET /tenants/:slug/adoption',
+  command: { usage: 'tenant adoption <slug>' },
+  async perform({ core, tenant }) {
+    const kept = core.store.documents<AdoptionView>('counters');
+    // The policy is part of the ID, so a new one is counted afresh.
+    const id = `adoption:${digest(JSON.stringify(tenant))}`;
+    const known = await kept.get(id);
+    if (known) return { ok: true, ...known.data };
+
+    const adoption = await countMembers(core, tenant);
+    if (adoption.members >= KEPT_FROM_MEMBERS) {
+      await kept.write(id, 0, adoption, { expiresAt: core.clock() + KEPT_FOR });
+    }
+    return { ok: true, ...adoption };
+  },
+});

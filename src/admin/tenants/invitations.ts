@@ -1,14 +1,37 @@
+import { z } from 'zod';
 import { invitationDocuments, inviteMember } from '../../accounts/memberships/invitations.js';
 import type { Core } from '../../core/core.js';
 import { recordEvent } from '../../events/record-event.js';
 import { isEmail, normaliseLogin } from '../../input/names.js';
-import { type Outcome, refuse } from '../../outcomes/outcome.js';
+import type { Outcome } from '../../outcomes/outcome.js';
+import { refuse } from '../../outcomes/outcome.js';
 import type { Tenant } from '../../tenants/tenant.js';
-import { dateOf, type InvitationView, type NewInvitationView } from '../operation/answers.js';
-import { type Acting, openTenant } from '../operation/authority.js';
-import { type InvitationInput, MAX_INVITATIONS, type PageQuery } from '../operation/inputs.js';
-import { type Listed, onePage } from '../operation/paging.js';
+import type { Acting } from '../operation/authority.js';
+import { openTenant } from '../operation/authority.js';
+import { date, dateOf, role } from '../operation/fields.js';
+import { operation } from '../operation/operation.js';
+import { onePage, pageOf, pageQuery } from '../operation/paging.js';
 import { revoke } from './revoke.js';
+
+export const MAX_INVITATIONS = 500;
+
+const invitationInput = z.strictObject({
+  address: z.string().optional().describe('Where to mail the link, if the server sends mail'),
+  role: role.default('member'),
+});
+
+const invitationView = z.object({
+  id: z.string(),
+  address: z.string().optional(),
+  role,
+  expiresAt: date,
+});
+
+const newInvitationView = invitationView.extend({ url: z.string(), mailed: z.boolean() });
+
+type InvitationInput = z.output<typeof invitationInput>;
+
+type NewInvitationView = z.output<typeof newInvitationView>;
 
 /** An address has one invitation, so that withdrawing it leaves no older link working. */
 async function withdrawEarlier(
@@ -39,18 +62,24 @@ function checked({ address: typed, role }: InvitationInput): Outcome<InvitationI
 }
 
 /** The answer is the same whether or not the address has an account. */
-export async function invite(
-  acting: Acting,
-  slug: string,
-  input: InvitationInput,
-): Promise<Outcome<NewInvitationView>> {
-  const opened = await openTenant(acting, slug, input.role === 'admin' ? 'recent' : 'any');
-  if (!opened.ok) return opened;
-  const invitee = checked(input);
-  return invitee.ok ? { ok: true, ...(await issue(acting.core, opened.tenant, invitee)) } : invitee;
-}
+export const invite = operation({
+  name: 'invite',
+  summary: 'Invite someone by a link, and mail it',
+  right: 'admin',
+  on: 'tenant',
+  recent: ({ role }) => role === 'admin',
+  input: invitationInput,
+  answer: newInvitationView,
+  route: 'POST /tenants/:slug/invitations',
+  creates: true,
+  command: { usage: 'tenant invite <slug> [address]' },
+  async perform({ core, tenant }, input) {
+    const invitee = checked(input);
+    return invitee.ok ? { ok: true, ...(await issue(core, tenant, invitee)) } : invitee;
+  },
+});
 
-/** One wrong entry stops the whole list, before anybody is invited. */
+/** For the console's upload. One wrong entry stops the whole list, before anybody is invited. */
 export async function inviteAll(
   acting: Acting,
   slug: string,
@@ -70,39 +99,40 @@ export async function inviteAll(
   return { ok: true, items };
 }
 
-export async function listInvitations(
-  acting: Acting,
-  slug: string,
-  query: PageQuery,
-): Promise<Outcome<Listed<InvitationView>>> {
-  const opened = await openTenant(acting, slug);
-  if (!opened.ok) return opened;
-  return onePage(
-    (range) => invitationDocuments(acting.core).list({ group: slug, ...range }),
-    query,
-    ({ id, data }) => ({
-      id,
-      address: data.address,
-      role: data.role === 'admin' ? 'admin' : 'member',
-      expiresAt: dateOf(data.expiresAt),
-    }),
-  );
-}
+export const listInvitations = operation({
+  name: 'listInvitations',
+  summary: 'List open invitations',
+  right: 'admin',
+  on: 'tenant',
+  input: pageQuery,
+  answer: pageOf(invitationView),
+  route: 'GET /tenants/:slug/invitations',
+  command: { usage: 'tenant invitations <slug>', columns: ['id', 'address', 'role', 'expiresAt'] },
+  perform: ({ core, tenant }, query) =>
+    onePage(
+      (range) => invitationDocuments(core).list({ group: tenant.slug, ...range }),
+      query,
+      ({ id, data }): z.output<typeof invitationView> => ({
+        id,
+        address: data.address,
+        role: data.role === 'admin' ? 'admin' : 'member',
+        expiresAt: dateOf(data.expiresAt),
+      }),
+    ),
+});
 
-export async function revokeInvitation(
-  acting: Acting,
-  slug: string,
-  id: string,
-): Promise<Outcome<object>> {
-  const { core } = acting;
-  const revoked = await revoke(
-    acting,
-    invitationDocuments(core),
-    { slug, id },
-    'no-such-invitation',
-  );
-  if (!revoked.ok) return revoked;
-  const details = { address: revoked.issued.address ?? '' };
-  await recordEvent(core, 'invitation-revoked', { tenant: slug }, details);
-  return { ok: true };
-}
+export const revokeInvitation = operation({
+  name: 'revokeInvitation',
+  summary: 'Withdraw an invitation',
+  right: 'admin',
+  on: 'tenant',
+  route: 'DELETE /tenants/:slug/invitations/:id',
+  command: { usage: 'tenant withdraw <slug> <id>', says: () => 'Withdrawn.' },
+  async perform(work) {
+    const invitation = await revoke(invitationDocuments(work.core), work);
+    if (!invitation) return refuse('no-such-invitation');
+    const { tenant, address = '' } = invitation;
+    await recordEvent(work.core, 'invitation-revoked', { tenant }, { address });
+    return { ok: true };
+  },
+});

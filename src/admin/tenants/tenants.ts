@@ -1,22 +1,16 @@
+import { z } from 'zod';
 import { administers } from '../../accounts/memberships/last-admin.js';
-import type { Core } from '../../core/core.js';
 import { recordEvent } from '../../events/record-event.js';
-import { type Outcome, refuse } from '../../outcomes/outcome.js';
-import { type Tenant, tenantDocuments, updateTenant } from '../../tenants/tenant.js';
-import { dateOf, type TenantView } from '../operation/answers.js';
-import { type Acting, isOperator, openTenant, operatorRefusal } from '../operation/authority.js';
-import type { PageQuery } from '../operation/inputs.js';
-import { type Listed, onePage } from '../operation/paging.js';
+import { refuse } from '../../outcomes/outcome.js';
+import { tenantDocuments, updateTenant } from '../../tenants/tenant.js';
+import type { Acting } from '../operation/authority.js';
+import { isOperator, openTenant } from '../operation/authority.js';
+import { name, nameInput, slug } from '../operation/fields.js';
+import { operation } from '../operation/operation.js';
+import { onePage, pageOf, pageQuery } from '../operation/paging.js';
 import { addTenant, clearSlug } from './lifecycle.js';
-
-export function viewTenant(
-  core: Pick<Core, 'clock'>,
-  { slug, name, policy, createdAt }: Tenant,
-): TenantView {
-  const { grace, ...rules } = policy;
-  const graceUntil = grace && grace.until > core.clock() ? dateOf(grace.until) : undefined;
-  return { slug, name, policy: { ...rules, graceUntil }, createdAt: dateOf(createdAt) };
-}
+import type { TenantView } from './tenant-view.js';
+import { tenantView, viewTenant } from './tenant-view.js';
 
 function ownSlugs({ authority }: Acting): string[] {
   if (authority.kind === 'token') return [authority.tenant];
@@ -28,71 +22,98 @@ function ownSlugs({ authority }: Acting): string[] {
 }
 
 /** Every tenant for the operator. Anyone else gets their own, which fit on one page. */
-export async function listTenants(
-  acting: Acting,
-  query: PageQuery,
-): Promise<Outcome<Listed<TenantView>>> {
-  const { core } = acting;
-  if (isOperator(acting)) {
-    const documents = tenantDocuments(core);
-    return onePage(
-      (range) => documents.list(range),
-      query,
-      ({ data }) => viewTenant(core, data),
-    );
-  }
-  const items: TenantView[] = [];
-  for (const slug of ownSlugs(acting).sort()) {
-    const opened = await openTenant(acting, slug);
-    if (opened.ok) items.push(viewTenant(core, opened.tenant));
-    else if (opened.reason !== 'no-such-tenant') return opened;
-  }
-  return { ok: true, items, next: null };
-}
+export const listTenants = operation({
+  name: 'listTenants',
+  summary: 'List the tenants that the caller may manage',
+  right: 'anyone',
+  on: 'server',
+  input: pageQuery,
+  answer: pageOf(tenantView),
+  route: 'GET /tenants',
+  command: { usage: 'tenant list', columns: ['slug', 'name', 'policy'] },
+  async perform(work, query) {
+    const { core } = work;
+    if (isOperator(work)) {
+      const documents = tenantDocuments(core);
+      return onePage(
+        (range) => documents.list(range),
+        query,
+        ({ data }) => viewTenant(core, data),
+      );
+    }
+    const items: TenantView[] = [];
+    for (const slug of ownSlugs(work).sort()) {
+      const opened = await openTenant(work, slug);
+      if (opened.ok) items.push(viewTenant(core, opened.tenant));
+      else if (opened.reason !== 'no-such-tenant') return opened;
+    }
+    return { ok: true, items, next: null };
+  },
+});
 
-export async function showTenant(acting: Acting, slug: string): Promise<Outcome<TenantView>> {
-  const opened = await openTenant(acting, slug);
-  return opened.ok ? { ok: true, ...viewTenant(acting.core, opened.tenant) } : opened;
-}
+export const createTenant = operation({
+  name: 'createTenant',
+  summary: 'Create a tenant',
+  right: 'operator',
+  on: 'server',
+  input: z.strictObject({ slug, name }),
+  answer: tenantView,
+  route: 'POST /tenants',
+  creates: true,
+  command: { usage: 'tenant create <slug> [name]', defaults: ({ slug }) => ({ name: slug }) },
+  async perform({ core }, input) {
+    const added = await addTenant(core, input);
+    return added.ok ? { ok: true, ...viewTenant(core, added.tenant) } : added;
+  },
+});
 
-export async function createTenant(
-  acting: Acting,
-  { slug, name }: { slug: string; name: string },
-): Promise<Outcome<TenantView>> {
-  const { core } = acting;
-  const refusal = operatorRefusal(acting);
-  if (refusal) return refusal;
-  const added = await addTenant(core, { slug, name });
-  return added.ok ? { ok: true, ...viewTenant(core, added.tenant) } : added;
-}
+export const showTenant = operation({
+  name: 'showTenant',
+  summary: 'Show a tenant and its policy',
+  right: 'admin',
+  on: 'tenant',
+  answer: tenantView,
+  route: 'GET /tenants/:slug',
+  command: { usage: 'tenant show <slug>' },
+  perform: async ({ core, tenant }) => ({ ok: true, ...viewTenant(core, tenant) }),
+});
 
-export async function renameTenant(
-  acting: Acting,
-  slug: string,
-  name: string,
-): Promise<Outcome<TenantView>> {
-  const { core } = acting;
-  const opened = await openTenant(acting, slug);
-  if (!opened.ok) return opened;
-  const saved = await updateTenant(core, opened.tenant, (current) => ({
-    ok: true,
-    tenant: { ...current, name },
-  }));
-  if (!saved.ok) return saved;
-  await recordEvent(core, 'tenant-renamed', { tenant: slug }, { name });
-  return { ok: true, ...viewTenant(core, saved.tenant) };
-}
+export const renameTenant = operation({
+  name: 'renameTenant',
+  summary: 'Rename a tenant',
+  right: 'admin',
+  on: 'tenant',
+  input: nameInput,
+  answer: tenantView,
+  route: 'PATCH /tenants/:slug',
+  command: { usage: 'tenant rename <slug> <name>' },
+  async perform({ core, tenant }, { name }) {
+    const saved = await updateTenant(core, tenant, (current) => ({
+      ok: true,
+      tenant: { ...current, name },
+    }));
+    if (!saved.ok) return saved;
+    await recordEvent(core, 'tenant-renamed', { tenant: tenant.slug }, { name });
+    return { ok: true, ...viewTenant(core, saved.tenant) };
+  },
+});
 
-/** The first write ends all that the tenant gave. Its members keep their accounts. */
-export async function deleteTenant(acting: Acting, slug: string): Promise<Outcome<object>> {
-  const { core } = acting;
-  const opened = operatorRefusal(acting, 'recent') ?? (await openTenant(acting, slug));
-  if (!opened.ok) return opened;
-  // That client would admit the members of the next tenant with this slug.
-  const configured = core.apps.configured.find(({ tenant }) => tenant === slug);
-  if (configured) return refuse('tenant-in-settings', { client: configured.client_id });
-  if (!(await tenantDocuments(core).remove(slug))) return refuse('no-such-tenant');
-  await recordEvent(core, 'tenant-deleted', { tenant: slug }, { name: opened.tenant.name });
-  await clearSlug(core, slug);
-  return { ok: true };
-}
+/** The first write ends all that the tenant gave. */
+export const deleteTenant = operation({
+  name: 'deleteTenant',
+  summary: 'Delete a tenant with its clients. Accounts stay',
+  right: 'operator',
+  on: 'tenant',
+  recent: true,
+  route: 'DELETE /tenants/:slug',
+  command: { usage: 'tenant delete <slug>', irreversible: true, says: () => 'Deleted.' },
+  async perform({ core, tenant: { slug, name } }) {
+    // That client would admit the members of the next tenant with this slug.
+    const configured = core.apps.configured.find(({ tenant }) => tenant === slug);
+    if (configured) return refuse('tenant-in-settings', { client: configured.client_id });
+    if (!(await tenantDocuments(core).remove(slug))) return refuse('no-such-tenant');
+    await recordEvent(core, 'tenant-deleted', { tenant: slug }, { name });
+    await clearSlug(core, slug);
+    return { ok: true };
+  },
+});

@@ -1,67 +1,65 @@
-import { timingSafeEqual } from 'node:crypto';
-import type { MountedCore } from '../../core/apps.js';
+import { z } from 'zod';
 import { recordEvent } from '../../events/record-event.js';
-import { type Outcome, refuse } from '../../outcomes/outcome.js';
-import { digest } from '../../secrets/tokens.js';
-import { apiTokenDocuments, issueApiToken, readApiToken } from '../../tenants/api-tokens.js';
-import { dateOf, type NewTokenView, type TokenView } from '../operation/answers.js';
-import { type Acting, actingAs, openTenant } from '../operation/authority.js';
-import type { PageQuery } from '../operation/inputs.js';
-import { type Listed, onePage } from '../operation/paging.js';
+import { refuse } from '../../outcomes/outcome.js';
+import { apiTokenDocuments, issueApiToken } from '../../tenants/api-tokens.js';
+import { date, dateOf, nameInput } from '../operation/fields.js';
+import { operation } from '../operation/operation.js';
+import { onePage, pageOf, pageQuery } from '../operation/paging.js';
 import { revoke } from './revoke.js';
 
-/** Digests have one length, so the time tells nothing about the secret's. */
-function sameSecret(given: string, secret: string): boolean {
-  return timingSafeEqual(Buffer.from(digest(given)), Buffer.from(digest(secret)));
-}
+const tokenView = z.object({ id: z.string(), name: z.string(), createdAt: date });
 
-export async function bearerOf(core: MountedCore, token: string): Promise<Acting | undefined> {
-  const { adminToken } = core.settings;
-  if (adminToken !== undefined && sameSecret(token, adminToken)) {
-    return actingAs(core, { kind: 'operator' }, 'operator-token');
-  }
-  const stored = await readApiToken(core, token);
-  return stored && actingAs(core, { kind: 'token', tenant: stored.tenant }, `token:${stored.name}`);
-}
+const newTokenView = tokenView.extend({ token: z.string().describe('Shown only now') });
 
-export async function createToken(
-  acting: Acting,
-  slug: string,
-  name: string,
-): Promise<Outcome<NewTokenView>> {
-  const { core, authority } = acting;
-  const opened = await openTenant(acting, slug, 'recent');
-  if (!opened.ok) return opened;
-  // A leaked token would outlive its revocation in the tokens that it had made.
-  if (authority.kind === 'token') return refuse('not-by-token');
-  const createdAt = core.clock();
-  const issued = await issueApiToken(core, { tenant: slug, name, createdAt });
-  await recordEvent(core, 'token-created', { tenant: slug }, { name });
-  return { ok: true, ...issued, name, createdAt: dateOf(createdAt) };
-}
+export const listTokens = operation({
+  name: 'listTokens',
+  summary: 'List API tokens',
+  right: 'admin',
+  on: 'tenant',
+  input: pageQuery,
+  answer: pageOf(tokenView),
+  route: 'GET /tenants/:slug/tokens',
+  command: { usage: 'tenant tokens <slug>', columns: ['id', 'name', 'createdAt'] },
+  perform: ({ core, tenant }, query) =>
+    onePage(
+      (range) => apiTokenDocuments(core).list({ group: tenant.slug, ...range }),
+      query,
+      ({ id, data }) => ({ id, name: data.name, createdAt: dateOf(data.createdAt) }),
+    ),
+});
 
-export async function listTokens(
-  acting: Acting,
-  slug: string,
-  query: PageQuery,
-): Promise<Outcome<Listed<TokenView>>> {
-  const opened = await openTenant(acting, slug);
-  if (!opened.ok) return opened;
-  return onePage(
-    (range) => apiTokenDocuments(acting.core).list({ group: slug, ...range }),
-    query,
-    ({ id, data }) => ({ id, name: data.name, createdAt: dateOf(data.createdAt) }),
-  );
-}
+export const createToken = operation({
+  name: 'createToken',
+  summary: "Create an API token, which is shown once. No tenant's token may",
+  right: 'admin',
+  on: 'tenant',
+  recent: true,
+  input: nameInput,
+  answer: newTokenView,
+  route: 'POST /tenants/:slug/tokens',
+  creates: true,
+  command: { usage: 'tenant create-token <slug> <name>' },
+  async perform({ core, authority, tenant }, { name }) {
+    // A leaked token would outlive its revocation in the tokens that it had made.
+    if (authority.kind === 'token') return refuse('not-by-token');
+    const createdAt = core.clock();
+    const issued = await issueApiToken(core, { tenant: tenant.slug, name, createdAt });
+    await recordEvent(core, 'token-created', { tenant: tenant.slug }, { name });
+    return { ok: true, ...issued, name, createdAt: dateOf(createdAt) };
+  },
+});
 
-export async function revokeToken(
-  acting: Acting,
-  slug: string,
-  id: string,
-): Promise<Outcome<object>> {
-  const { core } = acting;
-  const revoked = await revoke(acting, apiTokenDocuments(core), { slug, id }, 'no-such-token');
-  if (!revoked.ok) return revoked;
-  await recordEvent(core, 'token-revoked', { tenant: slug }, { name: revoked.issued.name });
-  return { ok: true };
-}
+export const revokeToken = operation({
+  name: 'revokeToken',
+  summary: 'Revoke an API token',
+  right: 'admin',
+  on: 'tenant',
+  route: 'DELETE /tenants/:slug/tokens/:id',
+  command: { usage: 'tenant revoke-token <slug> <id>', says: () => 'Revoked.' },
+  async perform(work) {
+    const token = await revoke(apiTokenDocuments(work.core), work);
+    if (!token) return refuse('no-such-token');
+    await recordEvent(work.core, 'token-revoked', { tenant: token.tenant }, { name: token.name });
+    return { ok: true };
+  },
+});

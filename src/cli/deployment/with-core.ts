@@ -1,7 +1,7 @@
 import type { MountedCore } from '../../core/apps.js';
 import { withCaller } from '../../core/core.js';
 import { coreOf } from '../../plugin/core-of.js';
-import { type MountedProvider, mountWithoutListening } from '../../server/create-provider.js';
+import { mountWithoutListening } from '../../server/create-provider.js';
 import { loadSettings, localIssuer, type ServerSettings } from '../../server/settings/load.js';
 import { openStore } from '../../store/opening/open-store.js';
 
@@ -20,17 +20,14 @@ export function commandSettings({ config }: ConfigOption): Promise<ServerSetting
 /** Runs a command on the server's store, as the operator. A wrong secret stops it beforehand. */
 export async function withCore<Result>(
   options: ConfigOption,
-  command: (
-    core: MountedCore,
-    server: Pick<MountedProvider, 'provider'> & { settings: ServerSettings },
-  ) => Promise<Result>,
+  command: (core: MountedCore, settings: ServerSettings) => Promise<Result>,
 ): Promise<Result> {
   const settings = await commandSettings(options);
   const store = await openStore(settings.store);
   try {
-    const { passkeys, provider } = await mountWithoutListening(settings, store);
+    const { passkeys } = await mountWithoutListening(settings, store);
     const core = withCaller(coreOf(passkeys), { actor: 'cli' });
-    return await command(core, { provider, settings }).finally(() => passkeys.close());
+    return await command(core, settings).finally(() => passkeys.close());
   } finally {
     await store.close();
   }

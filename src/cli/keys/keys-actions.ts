@@ -31,7 +31,7 @@ export function list(options: Options): Promise<void> {
 }
 
 export function rotate(options: Options & { after: number; revoke?: boolean }): Promise<void> {
-  return withCore(options, async (core, { settings: { lifetimes } }) => {
+  return withCore(options, async (core, { lifetimes }) => {
     // An app signs out with its ID token as a hint, long after that token has expired.
     const keepOld = lifetimes.idTokenSeconds * SECOND + lifetimes.sessionDays * DAY;
     const delay = Math.round(options.after * MINUTE);

@@ -1,16 +1,14 @@
 import { createRequire } from 'node:module';
-import { z } from 'zod';
-import { NOTHING, type Operation } from './operation.js';
-import { OPERATIONS } from './operations.js';
+import type { z } from 'zod';
+import { jsonSchema } from '../../../admin/operation/json-schema.js';
+import type { Operation } from '../../../admin/operation/operation.js';
+import { NOTHING } from '../../../admin/operation/operation.js';
+import { OPERATIONS } from '../../../admin/operations.js';
 import { PROBLEM_TYPE, problemSchema } from './problem.js';
 
-const PARAMETER = /:(\w+)/g;
+export const API_PATH = '/admin/api';
 
-/** OpenAPI 3.1 takes JSON Schema 2020-12 as it is. */
-function jsonSchema(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
-  const { $schema: _dialect, ...described } = z.toJSONSchema(schema, { io: 'input' });
-  return described;
-}
+const PARAMETER = /:(\w+)/g;
 
 function parametersOf({ method, path, input }: Operation): object[] {
   const inPath = [...path.matchAll(PARAMETER)].map(([, name]) => ({
@@ -28,12 +26,12 @@ function jsonContent(schema: z.ZodType): object {
 }
 
 function describe(operation: Operation): object {
-  const { name, summary, method, input, answer, status } = operation;
+  const { name, summary, right, method, input, answer, status } = operation;
   const csv = { 'text/csv': { schema: { type: 'string' } } };
   const hasBody = method !== 'GET' && input !== NOTHING;
   return {
     operationId: name,
-    summary,
+    summary: right === 'operator' ? `${summary} (operator)` : summary,
     parameters: parametersOf(operation),
     requestBody: hasBody ? { required: true, content: jsonContent(input) } : undefined,
     responses: {
@@ -49,7 +47,7 @@ function describe(operation: Operation): object {
 export function openApiDocument(url: string): object {
   const paths: Record<string, object> = {};
   for (const operation of OPERATIONS) {
-    const path = `/admin/api${operation.path.replace(PARAMETER, '{$1}')}`;
+    const path = API_PATH + operation.path.replace(PARAMETER, '{$1}');
     paths[path] = { ...paths[path], [operation.method.toLowerCase()]: describe(operation) };
   }
   const { version } = createRequire(import.meta.url)('../../../../package.json');

@@ -1,10 +1,12 @@
 import Router from '@koa/router';
 import type { Context } from 'koa';
 import type { Acting } from '../../../admin/operation/authority.js';
+import { bearerOf } from '../../../admin/operation/bearer.js';
+import type { Operation } from '../../../admin/operation/operation.js';
+import { isCsv } from '../../../admin/operation/operation.js';
 import { refusalText } from '../../../admin/operation/refusal-text.js';
-import { bearerOf } from '../../../admin/tenants/tokens.js';
+import { OPERATIONS } from '../../../admin/operations.js';
 import { urlOf } from '../../../core/core.js';
-import { clientJudge } from '../../../oidc/clients/client-judge.js';
 import { UnavailableError } from '../../../outcomes/errors.js';
 import { loggable } from '../../../runtime/logger.js';
 import { BadRequest, BODY_LIMIT } from '../../http/form.js';
@@ -13,9 +15,7 @@ import { type Site, startVisit, type Visit } from '../../page/visit.js';
 import { sendCsv } from '../send-csv.js';
 import { statusOf } from '../status.js';
 import { readJson } from './json-body.js';
-import { openApiDocument } from './openapi.js';
-import { API_PATH, type Operation } from './operation.js';
-import { OPERATIONS } from './operations.js';
+import { API_PATH, openApiDocument } from './openapi.js';
 import { Problem, sendProblem } from './problem.js';
 
 export function isApiPath(path: string): boolean {
@@ -37,15 +37,10 @@ function problemFor({ core, ctx }: Visit, error: unknown): Problem {
   return new Problem(500, 'failed', 'The fault has been logged.');
 }
 
-function isCsv(answer: object): answer is { csv: AsyncIterable<string> } {
-  return 'csv' in answer && Symbol.asyncIterator in Object(answer.csv);
-}
-
 async function perform(visit: Visit, acting: Acting, operation: Operation): Promise<void> {
-  const { ctx, params, provider } = visit;
-  const { slug = '', id = '' } = params;
+  const { ctx, params } = visit;
   const input = operation.method === 'GET' ? { ...ctx.query } : await readJson(ctx);
-  const outcome = await operation.run({ acting, judge: clientJudge(provider), slug, id }, input);
+  const outcome = await operation.run({ acting, slug: params.slug, id: params.id }, input);
   if (!outcome.ok) throw new Problem(statusOf(outcome), outcome.reason, refusalText(outcome));
   const { ok: _ok, ...answer } = outcome;
   ctx.status = operation.status;

@@ -20,7 +20,7 @@ export interface Action {
   limits?: 'access' | 'link';
   /** Where to go afterwards, if the page that it was chosen on is gone. */
   next?: (admin: AdminVisit) => string;
-  act(admin: AdminVisit): Promise<Outcome<{ secret?: Secret }>>;
+  act(admin: AdminVisit): Promise<Outcome<object & { secret?: Secret }>>;
 }
 
 export function confirmRoutes(

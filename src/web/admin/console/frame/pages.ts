@@ -45,7 +45,7 @@ export async function show(
   { message, ...page }: Page = {},
 ): Promise<Refusal | undefined> {
   if (message?.ok === false && message.reason === 'sign-in-again') return message;
-  const tenant = admin.slug === '' ? undefined : await showTenant(admin.acting, admin.slug);
+  const tenant = admin.slug === '' ? undefined : await showTenant.run(admin);
   if (tenant?.ok === false) return tenant;
   const secret = secretOf(admin).peek();
   if (secret) secretOf(admin).clear();

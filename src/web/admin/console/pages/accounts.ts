@@ -1,28 +1,30 @@
 import { operatorRefusal } from '../../../../admin/operation/authority.js';
-import { accountInput, parseInput } from '../../../../admin/operation/inputs.js';
 import {
   createAccount,
-  issueOperatorLink,
+  deleteAccount,
   listAccounts,
-  listOperators,
-  removeAccount,
-  setOperator,
   showAccount,
   switchFactorsOn,
 } from '../../../../admin/people/accounts.js';
+import {
+  addOperator,
+  issueOperatorLink,
+  listOperators,
+  removeOperator,
+} from '../../../../admin/people/operators.js';
 import type { Outcome, Refusal } from '../../../../outcomes/outcome.js';
 import { notice } from '../../../page/respond.js';
 import { confirmRoutes, type Subject } from '../frame/confirm.js';
 import { type AdminHandler, type AdminVisit, type ConsoleRoute, filled } from '../frame/console.js';
 import { goTo, pageAsked, pager, queryOf, show, tenantPath } from '../frame/pages.js';
-import { ACCESS_ACTIONS } from './access-actions.js';
+import { ACCOUNT_ACCESS } from './access-actions.js';
 
 const accountPath = (id: string): string => `/admin/accounts/${encodeURIComponent(id)}`;
 
 function showList(tab: 'accounts' | 'operators', list: typeof listAccounts): AdminHandler {
   return async (admin) => {
     const filters = filled(queryOf(admin), ['search']);
-    const page = await list(admin.acting, { ...pageAsked(admin), ...filters });
+    const page = await list.run(admin, { ...pageAsked(admin), ...filters });
     if (!page.ok) return page;
     return show(admin, 'accounts', {
       ...filters,
@@ -35,15 +37,15 @@ function showList(tab: 'accounts' | 'operators', list: typeof listAccounts): Adm
 }
 
 const showOne: AdminHandler = async (admin) => {
-  const account = await showAccount(admin.acting, admin.id);
+  const account = await showAccount.run(admin);
   if (!account.ok) return account;
   return show(admin, 'account', { account, isSelf: account.id === admin.account.id });
 };
 
-async function findAccount({ acting, id }: AdminVisit): Promise<Outcome<Subject>> {
-  const account = await showAccount(acting, id);
+async function findAccount(admin: AdminVisit): Promise<Outcome<Subject>> {
+  const account = await showAccount.run(admin);
   if (!account.ok) return account;
-  return { ok: true, name: account.login, back: accountPath(id), reach: 'account' };
+  return { ok: true, name: account.login, back: accountPath(admin.id), reach: 'account' };
 }
 
 async function showForm(admin: AdminVisit, message?: Refusal): Promise<Refusal | undefined> {
@@ -54,20 +56,19 @@ async function showForm(admin: AdminVisit, message?: Refusal): Promise<Refusal |
 
 const create: AdminHandler = async (admin) => {
   const { form, slug } = admin;
-  const parsed = parseInput(accountInput, {
+  const created = await createAccount.run(admin, {
     ...filled(form, ['name', 'role']),
     login: form('login'),
     password: form('password') || undefined,
     tenant: slug || undefined,
   });
-  const created = parsed.ok ? await createAccount(admin.acting, parsed.input) : parsed;
   if (!created.ok) return showForm(admin, created);
   const path = slug ? tenantPath(admin, `/members/${created.id}`) : accountPath(created.id);
   return goTo(admin, path, notice(form('password') ? 'account-created' : 'account-needs-link'));
 };
 
 const inviteOperator: AdminHandler = async (admin) => {
-  const link = await issueOperatorLink(admin.acting);
+  const link = await issueOperatorLink.run(admin);
   if (!link.ok) return link;
   return goTo(admin, '/admin/operators', undefined, { text: 'operator-link', value: link.url });
 };
@@ -82,15 +83,15 @@ export const ACCOUNT_ROUTES: ConsoleRoute[] = [
   { method: 'POST', path: '/admin/operators', handle: inviteOperator },
   { method: 'GET', path: '/admin/accounts/:id', handle: showOne },
   ...confirmRoutes('/admin/accounts/:id', findAccount, [
-    ...ACCESS_ACTIONS,
-    { name: 'unlock', act: ({ acting, id }) => switchFactorsOn(acting, id) },
-    { name: 'add-operator', act: ({ acting, id }) => setOperator(acting, id, true) },
-    { name: 'remove-operator', act: ({ acting, id }) => setOperator(acting, id, false) },
+    ...ACCOUNT_ACCESS,
+    { name: 'unlock', act: switchFactorsOn.run },
+    { name: 'add-operator', act: addOperator.run },
+    { name: 'remove-operator', act: removeOperator.run },
     {
       name: 'delete-account',
       danger: true,
       next: () => '/admin/accounts',
-      act: ({ acting, id }) => removeAccount(acting, id),
+      act: deleteAccount.run,
     },
   ]),
 ];

@@ -6,10 +6,9 @@ import {
   replaceClient,
   showClient,
 } from '../../../../admin/clients/clients.js';
-import type { ClientView, NewClientView } from '../../../../admin/operation/answers.js';
+import type { ClientView, NewClientView } from '../../../../admin/clients/metadata.js';
 import { operatorRefusal } from '../../../../admin/operation/authority.js';
-import { type ClientInput, clientInput, parseInput } from '../../../../admin/operation/inputs.js';
-import { clientJudge } from '../../../../oidc/clients/client-judge.js';
+import type { Operation } from '../../../../admin/operation/operation.js';
 import type { Outcome, Refusal } from '../../../../outcomes/outcome.js';
 import { LEVELS } from '../../../../policy/levels.js';
 import type { Form } from '../../../http/form.js';
@@ -48,7 +47,7 @@ function metadataFrom(form: Form, stored: Partial<ClientView>): Record<string, u
 }
 
 const showList: AdminHandler = async (admin) => {
-  const list = await listClients(admin.acting, pageAsked(admin));
+  const list = await listClients.run(admin, pageAsked(admin));
   if (!list.ok) return list;
   const { items: clients, configured } = list;
   return show(admin, 'clients', { clients, configured, pager: pager(admin, list) });
@@ -68,37 +67,34 @@ async function showForm(
 async function submit(
   admin: AdminVisit,
   metadata: Record<string, unknown>,
-  save: (input: ClientInput) => Promise<Outcome<{ client: NewClientView }>>,
+  save: Operation<NewClientView>,
 ): Promise<Refusal | undefined> {
-  const parsed = parseInput(clientInput, metadata);
-  const saved = parsed.ok ? await save(parsed.input) : parsed;
+  const saved = await save.run(admin, metadata);
   if (!saved.ok) return showForm(admin, metadata, saved);
-  const message = notice('client-saved', { name: saved.client.client_id });
-  return goTo(admin, LIST_PATH, message, secretOf(saved.client));
+  const message = notice('client-saved', { name: saved.client_id });
+  return goTo(admin, LIST_PATH, message, secretOf(saved));
 }
 
 const create: AdminHandler = (admin) => {
-  const { acting, provider, form } = admin;
+  const { form } = admin;
   const metadata = metadataFrom(form, {
     client_id: form('client_id').trim() || undefined,
     token_endpoint_auth_method: form('public') ? 'none' : undefined,
   });
-  return submit(admin, metadata, (input) => createClient(acting, clientJudge(provider), input));
+  return submit(admin, metadata, createClient);
 };
 
 const edit: AdminHandler = async (admin) => {
-  const { acting, provider, id } = admin;
-  const shown = await showClient(acting, id);
+  const shown = await showClient.run(admin);
   if (!shown.ok) return shown;
-  if (admin.ctx.method !== 'POST') return showForm(admin, shown.client);
-  return submit(admin, metadataFrom(admin.form, shown.client), (input) =>
-    replaceClient(acting, clientJudge(provider), id, input),
-  );
+  const { ok: _ok, ...client } = shown;
+  if (admin.ctx.method !== 'POST') return showForm(admin, client);
+  return submit(admin, metadataFrom(admin.form, client), replaceClient);
 };
 
-async function findClient({ acting, id }: AdminVisit): Promise<Outcome<Subject>> {
-  const shown = await showClient(acting, id);
-  return shown.ok ? { ok: true, name: id, back: LIST_PATH } : shown;
+async function findClient(admin: AdminVisit): Promise<Outcome<Subject>> {
+  const shown = await showClient.run(admin);
+  return shown.ok ? { ok: true, name: admin.id, back: LIST_PATH } : shown;
 }
 
 export const CLIENT_ROUTES: ConsoleRoute[] = [
@@ -108,12 +104,12 @@ export const CLIENT_ROUTES: ConsoleRoute[] = [
   { method: 'GET', path: `${LIST_PATH}/:id`, handle: edit },
   { method: 'POST', path: `${LIST_PATH}/:id`, handle: edit },
   ...confirmRoutes(`${LIST_PATH}/:id`, findClient, [
-    { name: 'delete-client', danger: true, act: ({ acting, id }) => deleteClient(acting, id) },
+    { name: 'delete-client', danger: true, act: deleteClient.run },
     {
       name: 'renew-secret',
-      async act({ acting, provider, id }) {
-        const renewed = await renewClientSecret(acting, clientJudge(provider), id);
-        return renewed.ok ? { ok: true, secret: secretOf(renewed.client) } : renewed;
+      async act(admin) {
+        const renewed = await renewClientSecret.run(admin);
+        return renewed.ok ? { ok: true, secret: secretOf(renewed) } : renewed;
       },
     },
   ]),

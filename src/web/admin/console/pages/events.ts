@@ -1,6 +1,13 @@
-import { exportEvents, listEvents } from '../../../../admin/events/events.js';
-import type { EventView } from '../../../../admin/operation/answers.js';
-import { type EventFilter, eventFilter, parseInput } from '../../../../admin/operation/inputs.js';
+import type { EventView } from '../../../../admin/events/event-view.js';
+import type { EventFilter } from '../../../../admin/events/events.js';
+import {
+  eventFilter,
+  exportEvents,
+  exportTenantEvents,
+  listEvents,
+  listTenantEvents,
+} from '../../../../admin/events/events.js';
+import { parseInput } from '../../../../admin/operation/parse-input.js';
 import { EVENT_TYPES } from '../../../../events/event-types.js';
 import { type Outcome, refuse } from '../../../../outcomes/outcome.js';
 import { DAY } from '../../../../runtime/clock.js';
@@ -16,6 +23,9 @@ import {
 } from '../frame/console.js';
 import { pageAsked, pager, queryOf, show } from '../frame/pages.js';
 
+/** The last date that a filter can spell. */
+const END_OF_TIME = Date.parse('9999-12-31T23:59:59Z');
+
 const FILTERS = ['type', 'login', 'since', 'until'];
 
 /** What an event's line of text leaves out. They are shown as they are stored. */
@@ -26,7 +36,7 @@ function filterOf(admin: AdminVisit): Outcome<{ input: EventFilter }> {
   const parsed = parseInput(eventFilter, filled(queryOf(admin), FILTERS));
   if (!parsed.ok) return refuse('invalid-form');
   const { until: lastDay, ...rest } = parsed.input;
-  const until = lastDay && new Date(Date.parse(lastDay) + DAY).toISOString();
+  const until = lastDay && new Date(Math.min(Date.parse(lastDay) + DAY, END_OF_TIME)).toISOString();
   return { ok: true, input: { ...rest, until } };
 }
 
@@ -46,7 +56,7 @@ const showEvents: AdminHandler = async (admin) => {
   const filter = filterOf(admin);
   if (!filter.ok) return filter;
   const query = { ...filter.input, ...pageAsked(admin) };
-  const list = await listEvents(admin.acting, admin.slug || undefined, query);
+  const list = await (admin.slug ? listTenantEvents : listEvents).run(admin, query);
   if (!list.ok) return list;
   const filters = filled(queryOf(admin), FILTERS);
   return show(admin, 'events', {
@@ -62,7 +72,7 @@ const showEvents: AdminHandler = async (admin) => {
 const download: AdminHandler = async (admin) => {
   const filter = filterOf(admin);
   if (!filter.ok) return filter;
-  const exported = await exportEvents(admin.acting, admin.slug || undefined, filter.input);
+  const exported = await (admin.slug ? exportTenantEvents : exportEvents).run(admin, filter.input);
   if (!exported.ok) return exported;
   sendCsv(admin.ctx, exported.csv);
   return undefined;

@@ -1,12 +1,8 @@
 import {
-  invitationInput,
-  MAX_INVITATIONS,
-  parseInput,
-} from '../../../../admin/operation/inputs.js';
-import {
   invite,
   inviteAll,
   listInvitations,
+  MAX_INVITATIONS,
   revokeInvitation,
 } from '../../../../admin/tenants/invitations.js';
 import { showTenant } from '../../../../admin/tenants/tenants.js';
@@ -22,7 +18,7 @@ const MAX_PROBLEMS_SHOWN = 50;
 const home = (visit: Visit): string => tenantPath(visit, '/invitations');
 
 async function showInvitations(admin: AdminVisit, page?: Page): Promise<Refusal | undefined> {
-  const list = await listInvitations(admin.acting, admin.slug, pageAsked(admin));
+  const list = await listInvitations.run(admin, pageAsked(admin));
   if (!list.ok) return list;
   return show(admin, 'invitations', {
     ...page,
@@ -34,8 +30,7 @@ async function showInvitations(admin: AdminVisit, page?: Page): Promise<Refusal 
 }
 
 const inviteOne: AdminHandler = async (admin) => {
-  const parsed = parseInput(invitationInput, filled(admin.form, ['address', 'role']));
-  const issued = parsed.ok ? await invite(admin.acting, admin.slug, parsed.input) : parsed;
+  const issued = await invite.run(admin, filled(admin.form, ['address', 'role']));
   if (!issued.ok) return showInvitations(admin, { message: issued });
   const text = issued.mailed ? 'mailed-invitation' : 'invitation';
   return goTo(admin, home(admin), undefined, { text, value: issued.url });
@@ -43,7 +38,7 @@ const inviteOne: AdminHandler = async (admin) => {
 
 /** The answer is the page itself, since it may have hundreds of links. */
 const inviteList: AdminHandler = async (admin) => {
-  const tenant = await showTenant(admin.acting, admin.slug);
+  const tenant = await showTenant.run(admin);
   if (!tenant.ok) return tenant;
   const { readInviteList } = await import('../../../../transfer/invite-list.js');
   const { rows, problems } = await readInviteList(admin.upload ?? new Uint8Array());
@@ -60,7 +55,7 @@ const inviteList: AdminHandler = async (admin) => {
 };
 
 const revoke: AdminHandler = async (admin) => {
-  const revoked = await revokeInvitation(admin.acting, admin.slug, admin.id);
+  const revoked = await revokeInvitation.run(admin);
   return revoked.ok ? goTo(admin, home(admin), notice('invitation-revoked')) : revoked;
 };
 

@@ -11,20 +11,17 @@ import { segments } from '../frame/chart.js';
 import { confirmRoutes, type Subject } from '../frame/confirm.js';
 import { type AdminHandler, type AdminVisit, type ConsoleRoute, filled } from '../frame/console.js';
 import { pageAsked, pager, queryOf, show, tenantPath } from '../frame/pages.js';
-import { ACCESS_ACTIONS } from './access-actions.js';
+import { MEMBER_ACCESS } from './access-actions.js';
 
 const MEMBER_PATH = '/admin/tenants/:slug/members/:id';
 
-const memberOf = ({ slug, id }: AdminVisit) => ({ tenant: slug, id });
-
 const showMembers: AdminHandler = async (admin) => {
-  const { acting, slug } = admin;
   const filters = filled(queryOf(admin), ['search']);
   const page = pageAsked(admin);
-  const list = await listMembers(acting, slug, { ...page, ...filters });
+  const list = await listMembers.run(admin, { ...page, ...filters });
   if (!list.ok) return list;
   // Searching and paging read one page, and do not wait for everyone to be counted.
-  const adoption = filters.search || page.cursor ? undefined : await showAdoption(acting, slug);
+  const adoption = filters.search || page.cursor ? undefined : await showAdoption.run(admin);
   if (adoption?.ok === false) return adoption;
   return show(admin, 'members', {
     ...filters,
@@ -36,13 +33,13 @@ const showMembers: AdminHandler = async (admin) => {
 };
 
 const showOne: AdminHandler = async (admin) => {
-  const member = await showMember(admin.acting, memberOf(admin));
+  const member = await showMember.run(admin);
   if (!member.ok) return member;
   return show(admin, 'member', { member, isSelf: member.id === admin.account.id });
 };
 
 async function findMember(admin: AdminVisit): Promise<Outcome<Subject>> {
-  const member = await showMember(admin.acting, memberOf(admin));
+  const member = await showMember.run(admin);
   if (!member.ok) return member;
   const whole = member.managed || isOperator(admin.acting);
   const back = tenantPath(admin, `/members/${encodeURIComponent(member.id)}`);
@@ -58,18 +55,18 @@ export const MEMBER_ROUTES: ConsoleRoute[] = [
   { method: 'GET', path: '/admin/tenants/:slug', handle: showMembers },
   { method: 'GET', path: MEMBER_PATH, handle: showOne },
   ...confirmRoutes(MEMBER_PATH, findMember, [
-    ...ACCESS_ACTIONS,
-    { name: 'make-admin', act: (admin) => setRole(admin.acting, memberOf(admin), 'admin') },
+    ...MEMBER_ACCESS,
+    { name: 'make-admin', act: (admin) => setRole.run(admin, { role: 'admin' }) },
     {
       name: 'make-member',
       next: (admin) => unlessSelf(admin, tenantPath(admin)),
-      act: (admin) => setRole(admin.acting, memberOf(admin), 'member'),
+      act: (admin) => setRole.run(admin, { role: 'member' }),
     },
     {
       name: 'remove',
       danger: true,
       next: (admin) => unlessSelf(admin, tenantPath(admin)),
-      act: (admin) => removeMember(admin.acting, memberOf(admin)),
+      act: removeMember.run,
     },
   ]),
 ];

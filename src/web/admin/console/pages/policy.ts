@@ -1,6 +1,12 @@
-import type { PolicyView } from '../../../../admin/operation/answers.js';
-import { type PolicyInput, parseInput, policyInput } from '../../../../admin/operation/inputs.js';
-import { previewPolicy, savePolicy, showPolicy } from '../../../../admin/tenants/policy.js';
+import { parseInput } from '../../../../admin/operation/parse-input.js';
+import type { PolicyInput } from '../../../../admin/tenants/policy.js';
+import {
+  policyInput,
+  previewPolicy,
+  savePolicy,
+  showPolicy,
+} from '../../../../admin/tenants/policy.js';
+import type { PolicyView } from '../../../../admin/tenants/tenant-view.js';
 import type { Outcome, Refusal } from '../../../../outcomes/outcome.js';
 import { LEVELS } from '../../../../policy/levels.js';
 import { DAY } from '../../../../runtime/clock.js';
@@ -69,7 +75,7 @@ function showForm(
 
 /** Coming back from the preview, the form has what was typed. */
 const edit: AdminHandler = async (admin) => {
-  const policy = await showPolicy(admin.acting, admin.slug);
+  const policy = await showPolicy.run(admin);
   if (!policy.ok) return policy;
   const typed = filled(queryOf(admin), FIELDS);
   return showForm(admin, typed.level ? typed : fieldsOf(policy, admin.core.clock()));
@@ -80,7 +86,7 @@ const preview: AdminHandler = async (admin) => {
   const fields = filled(queryOf(admin), FIELDS);
   const parsed = policyFrom(fields);
   if (!parsed.ok) return showForm(admin, fields, parsed);
-  const seen = await previewPolicy(admin.acting, admin.slug, parsed.input);
+  const seen = await previewPolicy.run(admin, parsed.input);
   if (!seen.ok) return seen;
   const { complies, willEnrol, needsHelp, locksYouOut } = seen;
   return show(admin, 'preview', {
@@ -102,7 +108,7 @@ const posted = (form: Form): Fields => filled(form, FIELDS);
 const save: AdminHandler = async (admin) => {
   const fields = posted(admin.form);
   const parsed = policyFrom(fields);
-  const saved = parsed.ok ? await savePolicy(admin.acting, admin.slug, parsed.input) : parsed;
+  const saved = parsed.ok ? await savePolicy.run(admin, parsed.input) : parsed;
   if (!saved.ok) return showForm(admin, fields, saved);
   return goTo(admin, tenantPath(admin, '/policy'), notice('policy-saved'));
 };

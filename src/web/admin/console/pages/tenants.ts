@@ -1,5 +1,4 @@
 import { isOperator } from '../../../../admin/operation/authority.js';
-import { nameInput, parseInput, tenantInput } from '../../../../admin/operation/inputs.js';
 import {
   createTenant,
   deleteTenant,
@@ -14,7 +13,7 @@ import { type AdminHandler, type AdminVisit, type ConsoleRoute, filled } from '.
 import { goTo, pageAsked, pager, show, tenantPath } from '../frame/pages.js';
 
 async function showTenants(admin: AdminVisit, message?: Refusal): Promise<Refusal | undefined> {
-  const list = await listTenants(admin.acting, pageAsked(admin));
+  const list = await listTenants.run(admin, pageAsked(admin));
   if (!list.ok) return list;
   const [only, another] = list.items;
   if (only && !another && !message && !isOperator(admin.acting)) {
@@ -24,23 +23,19 @@ async function showTenants(admin: AdminVisit, message?: Refusal): Promise<Refusa
 }
 
 const create: AdminHandler = async (admin) => {
-  const parsed = parseInput(tenantInput, filled(admin.form, ['slug', 'name']));
-  const created = parsed.ok ? await createTenant(admin.acting, parsed.input) : parsed;
+  const created = await createTenant.run(admin, filled(admin.form, ['slug', 'name']));
   if (!created.ok) return showTenants(admin, created);
   return goTo(admin, `/admin/tenants/${created.slug}/invitations`, notice('tenant-created'));
 };
 
 const rename: AdminHandler = async (admin) => {
-  const parsed = parseInput(nameInput, filled(admin.form, ['name']));
-  const saved = parsed.ok
-    ? await renameTenant(admin.acting, admin.slug, parsed.input.name)
-    : parsed;
+  const saved = await renameTenant.run(admin, filled(admin.form, ['name']));
   if (!saved.ok) return show(admin, 'settings', { message: saved });
   return goTo(admin, tenantPath(admin, '/settings'), notice('renamed'));
 };
 
 async function findTenant(admin: AdminVisit): Promise<Outcome<Subject>> {
-  const tenant = await showTenant(admin.acting, admin.slug);
+  const tenant = await showTenant.run(admin);
   return tenant.ok ? { ok: true, name: tenant.name, back: tenantPath(admin, '/settings') } : tenant;
 }
 
@@ -54,7 +49,7 @@ export const TENANT_ROUTES: ConsoleRoute[] = [
       name: 'delete-tenant',
       danger: true,
       next: () => '/admin',
-      act: ({ acting, slug }) => deleteTenant(acting, slug),
+      act: deleteTenant.run,
     },
   ]),
 ];

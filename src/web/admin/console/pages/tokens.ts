@@ -1,4 +1,3 @@
-import { nameInput, parseInput } from '../../../../admin/operation/inputs.js';
 import { createToken, listTokens, revokeToken } from '../../../../admin/tenants/tokens.js';
 import type { Refusal } from '../../../../outcomes/outcome.js';
 import { notice } from '../../../page/respond.js';
@@ -6,20 +5,19 @@ import { type AdminHandler, type AdminVisit, type ConsoleRoute, filled } from '.
 import { goTo, pageAsked, pager, show, tenantPath } from '../frame/pages.js';
 
 async function showTokens(admin: AdminVisit, message?: Refusal): Promise<Refusal | undefined> {
-  const list = await listTokens(admin.acting, admin.slug, pageAsked(admin));
+  const list = await listTokens.run(admin, pageAsked(admin));
   if (!list.ok) return list;
   return show(admin, 'tokens', { message, tokens: list.items, pager: pager(admin, list) });
 }
 
 const addToken: AdminHandler = async (admin) => {
-  const parsed = parseInput(nameInput, filled(admin.form, ['name']));
-  const made = parsed.ok ? await createToken(admin.acting, admin.slug, parsed.input.name) : parsed;
+  const made = await createToken.run(admin, filled(admin.form, ['name']));
   if (!made.ok) return showTokens(admin, made);
   return goTo(admin, tenantPath(admin, '/tokens'), undefined, { text: 'token', value: made.token });
 };
 
 const revoke: AdminHandler = async (admin) => {
-  const revoked = await revokeToken(admin.acting, admin.slug, admin.id);
+  const revoked = await revokeToken.run(admin);
   return revoked.ok ? goTo(admin, tenantPath(admin, '/tokens'), notice('token-revoked')) : revoked;
 };
 

@@ -1,0 +1,36 @@
+import { z } from 'zod';
+import { loginProblem } from '../../input/names.js';
+import { LEVELS } from '../../policy/levels.js';
+import { SLUG } from '../../tenants/tenant.js';
+
+// The fields that several operations take or give.
+
+export const level = z.enum(LEVELS);
+
+export const role = z.enum(['member', 'admin']);
+
+export const slug = z
+  .string()
+  .regex(SLUG, 'use 1 to 63 lower-case letters, digits and inner hyphens');
+
+export const name = z
+  .string()
+  .trim()
+  .max(100)
+  .refine((text) => !loginProblem(text), 'use one line of visible text');
+
+export const date = z.iso.datetime();
+
+export const count = z.int().min(0);
+
+export const dateOf = (time: number): string => new Date(time).toISOString();
+
+export const nameInput = z.strictObject({ name });
+
+export const linkView = z.object({ url: z.string(), expiresAt: date });
+
+export type LinkView = z.output<typeof linkView>;
+
+export function linkInWords({ url, expiresAt }: LinkView): string {
+  return `${url}\nIt works once, until ${expiresAt}.`;
+}

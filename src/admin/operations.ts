@@ -1,0 +1,94 @@
+import {
+  createClient,
+  deleteClient,
+  listClients,
+  renewClientSecret,
+  replaceClient,
+  showClient,
+} from './clients/clients.js';
+import { exportEvents, exportTenantEvents, listEvents, listTenantEvents } from './events/events.js';
+import type { Operation } from './operation/operation.js';
+import {
+  liftAccountSuspension,
+  liftMemberSuspension,
+  signOutAccount,
+  signOutMember,
+  suspendAccount,
+  suspendMember,
+} from './people/access.js';
+import {
+  createAccount,
+  deleteAccount,
+  listAccounts,
+  showAccount,
+  switchFactorsOn,
+} from './people/accounts.js';
+import { listMembers, removeMember, setRole, showMember } from './people/members.js';
+import {
+  addOperator,
+  issueOperatorLink,
+  listOperators,
+  removeOperator,
+} from './people/operators.js';
+import { issueMemberRecoveryLink, issueRecoveryLink } from './people/recovery-links.js';
+import { showAdoption } from './tenants/adoption.js';
+import { invite, listInvitations, revokeInvitation } from './tenants/invitations.js';
+import { previewPolicy, savePolicy, showPolicy } from './tenants/policy.js';
+import {
+  createTenant,
+  deleteTenant,
+  listTenants,
+  renameTenant,
+  showTenant,
+} from './tenants/tenants.js';
+import { createToken, listTokens, revokeToken } from './tenants/tokens.js';
+
+/** Every operation. What is listed here is in the API, its OpenAPI document and the CLI. */
+export const OPERATIONS: readonly Operation[] = [
+  listTenants,
+  createTenant,
+  showTenant,
+  renameTenant,
+  deleteTenant,
+  showPolicy,
+  savePolicy,
+  previewPolicy,
+  listMembers,
+  showMember,
+  setRole,
+  removeMember,
+  showAdoption,
+  createAccount,
+  listAccounts,
+  showAccount,
+  switchFactorsOn,
+  deleteAccount,
+  signOutMember,
+  suspendMember,
+  liftMemberSuspension,
+  signOutAccount,
+  suspendAccount,
+  liftAccountSuspension,
+  issueMemberRecoveryLink,
+  issueRecoveryLink,
+  listOperators,
+  addOperator,
+  removeOperator,
+  issueOperatorLink,
+  invite,
+  listInvitations,
+  revokeInvitation,
+  listTokens,
+  createToken,
+  revokeToken,
+  listTenantEvents,
+  exportTenantEvents,
+  listEvents,
+  exportEvents,
+  listClients,
+  createClient,
+  showClient,
+  replaceClient,
+  renewClientSecret,
+  deleteClient,
+];

@@ -1,18 +1,11 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
+import { dropRuntimeWarning } from '../oidc/internals/runtime-warning.js';
 import { SetupError, UnavailableError } from '../outcomes/errors.js';
 import { registerKeys } from './keys/keys.js';
 import { registerExport } from './transfer/export.js';
 import { registerImport } from './transfer/import.js';
-
-/** oidc-provider warns of Node 20 as it loads. This package is tested there, and `doctor` tells. */
-function dropRuntimeWarning(): void {
-  const { warn } = console;
-  console.warn = (...parts) => {
-    if (!String(parts[0]).includes('oidc-provider WARNING: Unsupported runtime')) warn(...parts);
-  };
-}
 
 const ADMIN_GROUPS = {
   user: 'manage accounts and operators',
@@ -54,6 +47,7 @@ registerKeys(program);
 registerImport(program);
 registerExport(program);
 
+// This package is tested on Node 20, and `doctor` tells of it.
 dropRuntimeWarning();
 try {
   await program.parseAsync();

@@ -1,6 +1,7 @@
 import type { Middleware } from 'koa';
 import Provider, { type ClientMetadata, errors, type JWKS } from 'oidc-provider';
 import { OWN_CLIENT_ID } from '../oidc/clients/own-client.js';
+import { knownMetadata } from '../oidc/internals/client-model.js';
 import {
   generateSigningKey,
   listSigningKeys,
@@ -44,7 +45,7 @@ async function checkClient(provider: Provider, written: ClientMetadata): Promise
     if (!(error instanceof errors.OIDCProviderError)) throw error;
     throw wrong(`${error.error_description}; correct its metadata`);
   });
-  const known = client?.metadata() ?? {};
+  const known = client ? knownMetadata(client) : {};
   const unknown = Object.keys(written).find((name) => !(name in known));
   if (unknown) throw wrong(`there is no setting ${unknown}; check its spelling, or remove it`);
 }

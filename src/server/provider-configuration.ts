@@ -1,4 +1,5 @@
 import { type Client, type Configuration, errors, type KoaContextWithOIDC } from 'oidc-provider';
+import { carriesLogoutToken, withoutAddressGuard } from '../oidc/internals/outgoing-requests.js';
 import { DAY, HOUR, MINUTE, SECOND } from '../runtime/clock.js';
 import type { ServerSettings } from './settings/load.js';
 
@@ -10,10 +11,8 @@ const isPublic = (client: Client): boolean => client.clientAuthMethod === 'none'
  * live. Only the operator registers clients here, so a logout token may go there. It follows no
  * redirect and its answer is shown to nobody. Every other request keeps the guard.
  */
-const fetchForProvider: NonNullable<Configuration['fetch']> = (url, init) => {
-  const isLogout = init?.body instanceof URLSearchParams && init.body.has('logout_token');
-  return fetch(url, isLogout ? { ...init, dispatcher: undefined } : init);
-};
+const fetchForProvider: NonNullable<Configuration['fetch']> = (url, init) =>
+  fetch(url, carriesLogoutToken(init) ? withoutAddressGuard(init) : init);
 
 /** A script may use what an app without a back end needs, from that app's own origin. */
 function allowsOrigin(ctx: KoaContextWithOIDC, origin: string, client: Client): boolean {

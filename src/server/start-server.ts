@@ -2,6 +2,7 @@ import cluster from 'node:cluster';
 import type { RequestListener } from 'node:http';
 import type { JWKS } from 'oidc-provider';
 import type { Logger } from 'pino';
+import { signCookiesWith } from '../oidc/internals/koa-application.js';
 import type { Passkeys } from '../plugin/passkeys.js';
 import { systemClock } from '../runtime/clock.js';
 import { Keyring } from '../secrets/keyring.js';
@@ -50,7 +51,7 @@ async function createApp(
   provider.use(limitBody);
   provider.use(postAsGet(settings.plugin.issuer));
   pinToIssuer(provider);
-  provider.keys = new CookieSigner(new Keyring(settings.plugin.secrets).cookieKeys);
+  signCookiesWith(provider, new CookieSigner(new Keyring(settings.plugin.secrets).cookieKeys));
   watchFaults(provider, logger);
   if (metrics) passkeys.on('*', metrics.count);
   return { passkeys, handle: provider.callback() };

@@ -1,4 +1,6 @@
 import type { Context, Middleware, Next } from 'koa';
+import { endpointAt, endpointOf } from '../oidc/internals/named-routes.js';
+import { sessionCookie } from '../oidc/internals/provider-cookies.js';
 import { accountRoutes } from './account/routes.js';
 import { adminApi, isApiPath } from './admin/api/serve.js';
 import { adminRoutes } from './admin/console/routes.js';
@@ -14,15 +16,6 @@ import { wellKnownRoutes } from './well-known.js';
 
 /** Every other path goes to the provider, or the host, without being looked at. */
 const OUR_PATHS = /^\/(sign-in|account|admin|passkeys|\.well-known)(\/|$)/;
-
-/** Undefined for a feature that the host has left off. */
-function pathOf(provider: Site['provider'], route: string): string | undefined {
-  try {
-    return provider.pathFor(route, { mountPath: '' }).toLowerCase();
-  } catch {
-    return undefined;
-  }
-}
 
 export function siteMiddleware(site: Site): Middleware {
   const { core, provider, assets } = site;
@@ -44,23 +37,25 @@ export function siteMiddleware(site: Site): Middleware {
   const api = adminApi(site, count);
 
   // These store an interaction or a session for anyone, so they are counted too.
-  const authorization = pathOf(provider, 'authorization');
-  const storeSessions = [pathOf(provider, 'end_session'), pathOf(provider, 'code_verification')];
+  const authorization = endpointOf(provider, 'authorization');
+  const storeSessions = [
+    endpointOf(provider, 'end_session'),
+    endpointOf(provider, 'code_verification'),
+  ];
 
   // The provider reads a session and writes it back whole. Of two apps that one browser opens at
   // once, one would lose its grant, and its code with it. This holds within one process only.
   const inTurn = takingTurns();
   function authorize(ctx: Context, next: Next): Promise<void> | undefined {
     if (!withinLimit(ctx)) return undefined;
-    const session = ctx.cookies.get(provider.cookieName('session'), { signed: false });
+    const session = sessionCookie(provider, ctx);
     return session ? inTurn(session, next) : next();
   }
 
   return (ctx, next) => {
     const { path, method } = ctx.request;
     if (!OUR_PATHS.test(path)) {
-      // The provider takes its paths in any case, and with a closing slash.
-      const endpoint = path.toLowerCase().replace(/\/+$/, '');
+      const endpoint = endpointAt(path);
       if (endpoint === authorization) return authorize(ctx, next);
       return storeSessions.includes(endpoint) && !withinLimit(ctx) ? undefined : next();
     }

@@ -22,6 +22,7 @@ import {
   keepInTokens,
   sessionSignIn,
 } from '../internals/kept-proofs.js';
+import { setRequestAcr, setSessionLogin } from '../internals/sign-in-claims.js';
 import { callerOf } from '../request/caller.js';
 import { rememberedId } from '../request/cookies.js';
 import { requestAccount } from '../request/request-account.js';
@@ -72,10 +73,9 @@ function answer(
   demand: Demand,
 ) {
   const { level, amr, at } = reached;
-  Object.assign(session, { acr: ACR[level], amr, loginTs: Math.floor(at / SECOND) });
+  setSessionLogin(session, { acr: ACR[level], amr, loginTs: Math.floor(at / SECOND) });
   const requested = demand.essentialAcr ?? demand.acrValues ?? [];
-  // Shadows the getter that reads the session, for this request's tokens only.
-  Object.defineProperty(ctx.oidc, 'acr', { value: acrFor(level, requested, core.acrNames) });
+  setRequestAcr(ctx, acrFor(level, requested, core.acrNames));
 }
 
 async function evaluate(core: Core, ctx: KoaContextWithOIDC): Promise<Evaluation> {
@@ -111,7 +111,7 @@ async function evaluate(core: Core, ctx: KoaContextWithOIDC): Promise<Evaluation
   if (decision.step === 'finish') {
     const { reached } = decision;
     answer(core, ctx, session, reached, demand);
-    keepInTokens(ctx.oidc.claims, { proofs, level: reached.level, remembered: shown.remembered });
+    keepInTokens(ctx, { proofs, level: reached.level, remembered: shown.remembered });
     if (byHost) {
       const clientId = String(client?.clientId);
       await recordSignIn(withCaller(core, callerOf(ctx)), account, clientId, demand, reached);

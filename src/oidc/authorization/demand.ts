@@ -4,6 +4,7 @@ import type { Demand } from '../../accounts/sign-in/decision.js';
 import type { Core } from '../../core/core.js';
 import { requestedLevel } from '../../policy/acr.js';
 import { clientRules } from '../clients/client-settings.js';
+import { hasPrompt } from '../internals/authorization-request.js';
 import { finishedIn } from '../internals/kept-proofs.js';
 
 /** The authorization parameter with which an app asks that a factor be offered. */
@@ -31,7 +32,8 @@ function essentialAcr(core: Pick<Core, 'acrNames'>, claims: unknown): string[] |
   throw new errors.UnmetAuthenticationRequirements('none of the essential acr values is known');
 }
 
-export function demandOf(core: Pick<Core, 'acrNames'>, { oidc }: KoaContextWithOIDC): Demand {
+export function demandOf(core: Pick<Core, 'acrNames'>, ctx: KoaContextWithOIDC): Demand {
+  const { oidc } = ctx;
   const { acr_values, claims, max_age, [ENROL_PARAMETER]: wanted } = oidc.params ?? {};
   const enrol = enrolSchema.safeParse(wanted);
   if (!enrol.success) {
@@ -46,7 +48,7 @@ export function demandOf(core: Pick<Core, 'acrNames'>, { oidc }: KoaContextWithO
     minLevel,
     acrValues: typeof acr_values === 'string' ? acr_values.split(' ') : undefined,
     essentialAcr: essentialAcr(core, claims),
-    maxAge: oidc.prompts.has('login') ? 0 : maxAge,
-    enrol: offered || oidc.prompts.has('none') ? undefined : enrol.data,
+    maxAge: hasPrompt(ctx, 'login') ? 0 : maxAge,
+    enrol: offered || hasPrompt(ctx, 'none') ? undefined : enrol.data,
   };
 }

@@ -1,36 +1,18 @@
-import type { Configuration, Grant, KoaContextWithOIDC } from 'oidc-provider';
+import type { Configuration, Grant } from 'oidc-provider';
 import { clientRules } from '../clients/client-settings.js';
 import { OWN_CLIENT_ID } from '../clients/own-client.js';
-
-export interface Permissions {
-  scopes: string[];
-  claims: string[];
-  /** Scopes by resource indicator. */
-  resources: Record<string, string[]>;
-}
+import { type Permissions, requestedPermissions } from '../internals/authorization-request.js';
+import { grantContents } from '../internals/grant-model.js';
 
 /** Adds to a grant, and says whether that changed it. */
 export function permit(grant: Grant, { scopes, claims, resources }: Permissions): boolean {
-  const state = (): string => JSON.stringify([grant.openid, grant.resources]);
-  const before = state();
+  const before = grantContents(grant);
   if (scopes.length > 0) grant.addOIDCScope(scopes.join(' '));
   if (claims.length > 0) grant.addOIDCClaims(claims);
   for (const [indicator, names] of Object.entries(resources)) {
     if (names.length > 0) grant.addResourceScope(indicator, names.join(' '));
   }
-  return state() !== before;
-}
-
-function requested({ oidc }: KoaContextWithOIDC): Permissions {
-  const resources = Object.entries(oidc.resourceServers ?? {}).map(([indicator, server]) => [
-    indicator,
-    [...oidc.requestParamScopes].filter((scope) => server.scopes.has(scope)),
-  ]);
-  return {
-    scopes: [...oidc.requestParamOIDCScopes],
-    claims: [...oidc.requestParamClaims],
-    resources: Object.fromEntries(resources),
-  };
+  return grantContents(grant) !== before;
 }
 
 type LoadGrant = NonNullable<Configuration['loadExistingGrant']>;
@@ -51,7 +33,7 @@ export function loadGrant(host: LoadGrant = sessionGrant): LoadGrant {
     const grant =
       existing ?? new provider.Grant({ accountId: account?.accountId, clientId: client?.clientId });
     // Our own client gets no token, so its grant need not be stored.
-    if (permit(grant, requested(ctx)) && !own) await grant.save();
+    if (permit(grant, requestedPermissions(ctx)) && !own) await grant.save();
     return grant;
   };
 }

@@ -1,18 +1,6 @@
 import { errors, interactionPolicy, type KoaContextWithOIDC } from 'oidc-provider';
 import { finishedIn } from '../internals/kept-proofs.js';
-
-/** With these an app names the account that it expects. */
-const SUBJECT_CHECKS = ['id_token_hint', 'claims_id_token_sub_value'];
-
-/** The provider reads the hint when a request starts, and not when it resumes. */
-async function reloadHint({ oidc }: KoaContextWithOIDC): Promise<void> {
-  const hint = oidc.params?.id_token_hint;
-  if (typeof hint !== 'string' || !oidc.client) return;
-  const token = await oidc.provider.IdToken.validate(hint, oidc.client).catch(() => {
-    throw new errors.LoginRequired('id_token_hint is no longer valid');
-  });
-  oidc.entity('IdTokenHint', token);
-}
+import { HINT_CHECK, reloadHint, SUBJECT_CHECKS } from '../internals/login-checks.js';
 
 /**
  * When someone else signs in, the provider would give the app that account for a hint, and ask again
@@ -23,7 +11,7 @@ export function heldToNamedAccount(check: interactionPolicy.Check): interactionP
   const mismatched = async (ctx: KoaContextWithOIDC): Promise<boolean> => {
     const finished = finishedIn(ctx.oidc.result?.login);
     if (!finished || finished.byHost) return check.check(ctx);
-    if (check.reason === 'id_token_hint') await reloadHint(ctx);
+    if (check.reason === HINT_CHECK) await reloadHint(ctx);
     if (await check.check(ctx)) throw new errors.LoginRequired(check.description);
     return false;
   };

@@ -10,7 +10,12 @@ import { SetupError } from '../../outcomes/errors.js';
 import { DAY, SECOND } from '../../runtime/clock.js';
 import { OPENING_LINK, ownReturnPath } from '../clients/own-client.js';
 import { miswired, noteRun, requireClientSettings, requireMounted } from '../host/wiring.js';
+import { hasPrompt } from '../internals/authorization-request.js';
+import { interactionStart } from '../internals/interaction-model.js';
 import { finishedIn } from '../internals/kept-proofs.js';
+import { ACR_AND_AGE_CHECKS, inheritRequestable } from '../internals/login-checks.js';
+import { isMountedAtIssuer } from '../internals/named-routes.js';
+import { setInteractionCookie } from '../internals/provider-cookies.js';
 import { setCookie } from '../request/cookies.js';
 import { evaluation } from './authorization-check.js';
 import { heldToNamedAccount } from './named-account.js';
@@ -23,9 +28,6 @@ export const OWN_PROMPT = 'passkeys';
 /** Remembers which app an interaction was for, so that there is a way back once it is gone. */
 export const APP_COOKIE = 'app';
 
-/** The provider compares `acr` as text, and one date for all proofs. Our check does both jobs. */
-const REPLACED_CHECKS = ['essential_acr', 'essential_acrs', 'max_age'];
-
 export function signInPath(uid: string): string {
   return `/sign-in/${uid}`;
 }
@@ -37,10 +39,10 @@ export const SIGN_IN_AGAIN = { signInAgain: true };
 const CLOCK_TOLERANCE = 15;
 
 /** A host may answer from a session of its own, which `max_age` or `prompt=login` has ruled out. */
-function isStaleHostLogin({ oidc }: KoaContextWithOIDC): boolean {
-  const login = oidc.result?.login;
-  const askedAt = oidc.entities.Interaction?.iat;
-  const maxAge = oidc.prompts.has('login') ? 0 : oidc.params?.max_age;
+function isStaleHostLogin(ctx: KoaContextWithOIDC): boolean {
+  const login = ctx.oidc.result?.login;
+  const askedAt = interactionStart(ctx);
+  const maxAge = hasPrompt(ctx, 'login') ? 0 : ctx.oidc.params?.max_age;
   if (!login?.ts || finishedIn(login) || !askedAt || maxAge === undefined) return false;
   return login.ts < askedAt - Number(maxAge) - CLOCK_TOLERANCE;
 }
@@ -66,9 +68,8 @@ async function needsFirstStep(core: Core, ctx: KoaContextWithOIDC): Promise<bool
 }
 
 /** The provider follows the request, and our pages the issuer. Both must be in one place. */
-function checkMountPath(core: Pick<Core, 'logger'>, { oidc }: KoaContextWithOIDC): void {
-  const { pathname } = new URL(oidc.urlFor('authorization'));
-  if (pathname === oidc.provider.pathFor('authorization')) return;
+function checkMountPath(core: Pick<Core, 'logger'>, ctx: KoaContextWithOIDC): void {
+  if (isMountedAtIssuer(ctx)) return;
   throw miswired(
     core,
     'issuer: its path is not where the provider is mounted; make them the same, or mount it at the root and put the prefix in `routes`',
@@ -92,14 +93,14 @@ function policyFor(
     { name: 'login' },
     async (ctx) => ({ ...(await login.details(ctx)), ...(await details(ctx)) }),
     ...login.checks
-      .filter(({ reason }) => !REPLACED_CHECKS.includes(reason))
+      // The provider compares `acr` as text, and one date for all proofs. Our check does both jobs.
+      .filter(({ reason }) => !ACR_AND_AGE_CHECKS.includes(reason))
       .map(heldToNamedAccount),
     new Check('first_step', 'End-User authentication is required', (ctx) =>
       needsFirstStep(core, ctx),
     ),
   );
-  // Set afterwards: the host's checks already have the one for `prompt=login`.
-  firstStep.requestable = login.requestable;
+  inheritRequestable(firstStep, login);
   const furtherStep = new Prompt(
     { name: OWN_PROMPT },
     details,
@@ -149,7 +150,7 @@ export function interactionsFor(core: Core, host: Configuration): Configuration[
       const ours = !hostUrl || isOurs(interaction);
       if (!ours || host.cookies?.short?.path) {
         // The provider sets its cookie for one path. The passkey button posts to ours.
-        ctx.cookies.set(ctx.oidc.provider.cookieName('interaction'), uid, {
+        setInteractionCookie(ctx, uid, {
           sameSite: 'lax',
           ...host.cookies?.short,
           path: `${core.settings.basePath}${path}`,

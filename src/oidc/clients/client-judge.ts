@@ -1,6 +1,7 @@
 import type Provider from 'oidc-provider';
-import { type Client, errors } from 'oidc-provider';
+import { errors } from 'oidc-provider';
 import type { Apps } from '../../core/apps.js';
+import { draftClient, knownMetadata, validateClient } from '../internals/client-model.js';
 
 function description(error: unknown): string {
   if (!(error instanceof errors.OIDCProviderError)) throw error;
@@ -13,13 +14,12 @@ export function clientJudge(provider: Provider): Pick<Apps, 'knows' | 'problemWi
     knows: (id) => provider.Client.find(id).then(Boolean, (error) => Boolean(description(error))),
     async problemWith(metadata) {
       try {
-        await provider.Client.validate(metadata);
+        await validateClient(provider, metadata);
       } catch (error) {
         return description(error);
       }
       // The provider drops what it does not know, such as a misspelt `min_level`.
-      const client: Client = Reflect.construct(provider.Client, [metadata]);
-      const known = client.metadata();
+      const known = knownMetadata(draftClient(provider, metadata));
       const unknown = Object.keys(metadata).find(
         (name) => metadata[name] !== undefined && !Object.hasOwn(known, name),
       );

@@ -3,6 +3,7 @@ import type { Client, ClientMetadata, Configuration, JWK } from 'oidc-provider';
 import { type Core, urlOf } from '../../core/core.js';
 import { SetupError } from '../../outcomes/errors.js';
 import { randomToken } from '../../secrets/tokens.js';
+import { allowPlainRequests } from '../internals/client-model.js';
 import { OWN_CLIENT_ID, RETURN_PATH } from './own-client.js';
 
 // The built-in client must be valid under any host's rules for clients. It gets no code and no
@@ -69,7 +70,7 @@ export function ownClient(core: Pick<Core, 'settings'>, host: Configuration): Cl
 export const isOwnClient = (client: Client | undefined): boolean =>
   client?.clientId === OWN_CLIENT_ID;
 
-/** The provider forces these two on every client as it reads their metadata, and then keeps them. */
+/** A host may require pushed or signed requests of every client. Our pages send neither. */
 export async function exemptOwnClient(provider: Provider): Promise<void> {
   const client = await provider.Client.find(OWN_CLIENT_ID).catch((error) => {
     const cause = error?.error_description ?? error;
@@ -78,10 +79,7 @@ export async function exemptOwnClient(provider: Provider): Promise<void> {
     );
   });
   if (!client) throw new SetupError('clients: give them to `passkeys.configure`, not after it');
-  Object.assign(client, {
-    requirePushedAuthorizationRequests: false,
-    requireSignedRequestObject: false,
-  });
+  allowPlainRequests(client);
 }
 
 type Features = Pick<NonNullable<Configuration['features']>, 'fapi' | 'resourceIndicators'>;

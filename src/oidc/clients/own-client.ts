@@ -2,6 +2,7 @@ import type Provider from 'oidc-provider';
 import { type Core, urlOf } from '../../core/core.js';
 import { ACR } from '../../policy/acr.js';
 import type { Level } from '../../policy/levels.js';
+import { authorizationUrl } from '../internals/named-routes.js';
 
 /** The account and admin pages sign people in as this client, so there is only one way in. */
 export const OWN_CLIENT_ID = 'oidc-passkeys';
@@ -22,7 +23,7 @@ export function ownSignInUrl(
   provider: Provider,
   request: OwnRequest,
 ): string {
-  const url = new URL(provider.urlFor('authorization'));
+  const url = new URL(authorizationUrl(provider));
   const parameters = {
     client_id: OWN_CLIENT_ID,
     response_type: 'none',

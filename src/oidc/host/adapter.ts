@@ -11,6 +11,7 @@ import type { Core } from '../../core/core.js';
 import { MINUTE, SECOND } from '../../runtime/clock.js';
 import type { RecordIndex, StoredRecord } from '../../store/store.js';
 import { clientDocuments, findStoredClient, storeClient } from '../../tenants/clients.js';
+import { clientAdapter } from '../internals/client-model.js';
 import { overlay } from './overlay.js';
 
 /** The models that the account page lists. */
@@ -120,7 +121,7 @@ const makers = new WeakMap<Adapter, { core: Core; configuration: Configuration }
 
 /** What the host gave to this plugin's `configure`, if the provider was made with the result. */
 export function configurationOf(core: Core, provider: Provider): Configuration | undefined {
-  const maker = makers.get(Reflect.get(provider.Client, 'adapter'));
+  const maker = makers.get(clientAdapter(provider));
   return maker?.core === core ? maker.configuration : undefined;
 }
 

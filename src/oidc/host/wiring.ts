@@ -5,6 +5,8 @@ import type { Core } from '../../core/core.js';
 import { SetupError } from '../../outcomes/errors.js';
 import { clientRules, clientSettingsShape } from '../clients/client-settings.js';
 import { OWN_CLIENT_ID } from '../clients/own-client.js';
+import { beforeIssuing } from '../internals/authorization-request.js';
+import { hasDevelopmentPages } from '../internals/named-routes.js';
 import { configurationOf } from './adapter.js';
 
 // A mistake in wiring must never leave a provider that signs people in unchecked. Most are found
@@ -37,15 +39,6 @@ function mistakeIn(host: Configuration): string | undefined {
 export function checkConfiguration(host: Configuration): void {
   const mistake = mistakeIn(host);
   if (mistake) throw new SetupError(mistake);
-}
-
-/** The provider's development pages take any password. Only they have a route of this name. */
-function hasDevelopmentPages(provider: Provider): boolean {
-  try {
-    return Boolean(provider.pathFor('interaction', { uid: 'any' }));
-  } catch {
-    return false;
-  }
 }
 
 const mounted = new WeakSet<Provider>();
@@ -107,7 +100,7 @@ export function watchWiring(core: Pick<Core, 'logger'>, provider: Provider): voi
     noteRun(ctx, 'mount');
     return next();
   });
-  provider.prependListener('authorization.accepted', (ctx: KoaContextWithOIDC) => {
+  beforeIssuing(provider, (ctx) => {
     for (const part of ['findAccount', 'interactions'] as const) {
       if (!partsRun.get(ctx)?.has(part)) throw miswired(core, `${part}: ${INSIDE_CONFIGURE}`);
     }

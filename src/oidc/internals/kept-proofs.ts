@@ -1,4 +1,9 @@
-import type { ClaimsParameter, InteractionResults, Session } from 'oidc-provider';
+import type {
+  ClaimsParameter,
+  InteractionResults,
+  KoaContextWithOIDC,
+  Session,
+} from 'oidc-provider';
 import type { Demand, Shown } from '../../accounts/sign-in/decision.js';
 import type { Evidence } from '../../policy/factors.js';
 import type { Level } from '../../policy/levels.js';
@@ -24,10 +29,12 @@ export function sessionSignIn(session: Session): SessionSignIn | undefined {
   return session.authorizations?.[IN_SESSION] as SessionSignIn | undefined;
 }
 
+/** The provider notices an assignment to the session, and not a change inside one of its members. */
 export function keepInSession(session: Session, signIn: SessionSignIn): void {
   session.authorizations = Object.assign({ ...session.authorizations }, { [IN_SESSION]: signIn });
 }
 
+/** Every other key of `authorizations` is a client that the session has signed in to. */
 export function clientIdsOf(session: Session): string[] {
   return Object.keys(session.authorizations ?? {}).filter((id) => id !== IN_SESSION);
 }
@@ -43,8 +50,9 @@ export function tokenSignIn(claims: ClaimsParameter | undefined): TokenSignIn | 
   return claims && Reflect.get(claims, IN_CLAIMS);
 }
 
-export function keepInTokens(claims: ClaimsParameter, signIn: TokenSignIn): void {
-  Object.assign(claims, { [IN_CLAIMS]: signIn });
+/** The request's parsed `claims` become its code's, with whatever a check has added. */
+export function keepInTokens({ oidc }: KoaContextWithOIDC, signIn: TokenSignIn): void {
+  Object.assign(oidc.claims, { [IN_CLAIMS]: signIn });
 }
 
 /** The proofs given for one authorization request. A host's own `login` result has none. */
@@ -59,6 +67,7 @@ export function finishedIn(login: Login | undefined): Finished | undefined {
   return login?.passkeys as Finished | undefined;
 }
 
+/** A `login` result reaches the checks whole, and the next interaction as they have left it. */
 export function keepInLogin(login: Login, finished: Finished): Login {
   return Object.assign(login, { passkeys: finished });
 }

@@ -4,7 +4,10 @@ import type { SignOutScope } from '../../core/apps.js';
 import type { Core } from '../../core/core.js';
 import { loggable } from '../../runtime/logger.js';
 import { clientRules } from '../clients/client-settings.js';
+import { backchannelLogoutOf } from '../internals/client-model.js';
+import { revokeGrant } from '../internals/grant-model.js';
 import { clientIdsOf } from '../internals/kept-proofs.js';
+import { destroySession, findSession, grantIn } from '../internals/session-model.js';
 
 export interface Mounted {
   core: Core;
@@ -16,7 +19,7 @@ export async function sessionsOf(
   accountId: string,
 ): Promise<Session[]> {
   const ids = await core.store.records.idsOfAccount('Session', accountId);
-  const found = await Promise.all(ids.map((id) => provider.Session.find(id)));
+  const found = await Promise.all(ids.map((id) => findSession(provider, id)));
   return found.flatMap((session) => (session?.accountId === accountId ? [session] : []));
 }
 
@@ -34,26 +37,16 @@ export function findClient(provider: Provider, id: string): Promise<Client | und
   });
 }
 
-async function revokeGrant({ provider }: Mounted, grantId: string): Promise<void> {
-  await Promise.all([
-    provider.Grant.adapter.destroy(grantId),
-    provider.AccessToken.revokeByGrantId(grantId),
-    provider.RefreshToken.revokeByGrantId(grantId),
-  ]);
-}
-
 /** OpenID Connect Back-Channel Logout 1.0. An app that does not answer holds nothing up. */
 async function tellApp(
   { core, provider }: Mounted,
   session: Session,
   clientId: string,
 ): Promise<void> {
-  const client = await findClient(provider, clientId);
-  const logout = client?.backchannelLogout;
-  if (!client?.backchannelLogoutUri || typeof logout !== 'function') return;
-  const sid = session.sidFor(clientId);
+  const logout = backchannelLogoutOf(await findClient(provider, clientId), session);
+  if (!logout) return;
   core.background.run('back-channel logout', () =>
-    logout.call(client, session.accountId, sid).catch((error: unknown) => {
+    logout().catch((error: unknown) => {
       core.logger.warn({ ...loggable(error), clientId }, 'an app missed its back-channel logout');
     }),
   );
@@ -65,11 +58,11 @@ export async function endSession(
   session: Session,
   keepOffline = false,
 ): Promise<void> {
-  await session.destroy();
+  await destroySession(session);
   await Promise.all(
     clientIdsOf(session).map(async (clientId) => {
-      const { grantId, persistsLogout } = session.authorizationFor(clientId);
-      if (grantId && !(keepOffline && persistsLogout)) await revokeGrant(mounted, grantId);
+      const { grantId, persistsLogout } = grantIn(session, clientId);
+      if (grantId && !(keepOffline && persistsLogout)) await revokeGrant(mounted.provider, grantId);
       await tellApp(mounted, session, clientId);
     }),
   );
@@ -82,7 +75,7 @@ export async function revokeApps(
   chosen: (clientId: string) => boolean | Promise<boolean>,
 ): Promise<void> {
   for (const { clientId, jti } of await grantsOf(mounted, accountId)) {
-    if (await chosen(String(clientId))) await revokeGrant(mounted, jti);
+    if (await chosen(String(clientId))) await revokeGrant(mounted.provider, jti);
   }
   for (const session of await sessionsOf(mounted, accountId)) {
     for (const clientId of clientIdsOf(session)) {
@@ -103,5 +96,7 @@ export async function endSessions(
   }
   await revokeApps(mounted, accountId, () => true);
   const sessions = await sessionsOf(mounted, accountId);
-  await Promise.all(sessions.map((session) => session.uid === keepSession || session.destroy()));
+  await Promise.all(
+    sessions.map((session) => session.uid === keepSession || destroySession(session)),
+  );
 }

@@ -1,6 +1,8 @@
 import { type Configuration, errors, type KoaContextWithOIDC } from 'oidc-provider';
 import { nestsWithin } from '../../input/nesting.js';
+import { replaceClaimsParameter } from '../internals/authorization-request.js';
 import { IN_CLAIMS } from '../internals/kept-proofs.js';
+import { introspectsRefreshToken, signInClaims } from '../internals/sign-in-claims.js';
 
 /** The provider leaves these out of ID tokens unless a scope lists them. */
 const SIGN_IN_CLAIMS = ['sub', 'acr', 'amr', 'auth_time'];
@@ -18,16 +20,6 @@ export function claimsFor({ claims, findAccount }: Configuration): Configuration
     ...claims,
     openid: [...new Set([...SIGN_IN_CLAIMS, ...openid])],
   };
-}
-
-/** RFC 9470, section 6. */
-function signInClaims({ oidc }: KoaContextWithOIDC): { acr?: string; auth_time?: number } {
-  const { AuthorizationCode, RefreshToken, DeviceCode, BackchannelAuthenticationRequest } =
-    oidc.entities;
-  const source =
-    AuthorizationCode ?? RefreshToken ?? DeviceCode ?? BackchannelAuthenticationRequest;
-  if (source) return { acr: source.acr, auth_time: source.authTime };
-  return oidc.session ? { acr: oidc.acr, auth_time: oidc.session.authTime() } : {};
 }
 
 export function tokenClaimsFor(host: Configuration): Configuration['extraTokenClaims'] {
@@ -62,7 +54,7 @@ export function claimsParameterFor(host: ClaimsFeature): ClaimsFeature {
       if (typeof (claims.id_token?.sub ?? {}) !== 'object') {
         throw new errors.InvalidRequest('claims.id_token.sub is malformed');
       }
-      if (!host?.enabled) Object.assign(ctx.oidc.params ?? {}, { claims: aboutSignIn(claims) });
+      if (!host?.enabled) replaceClaimsParameter(ctx, aboutSignIn(claims));
       return host?.assertClaimsParameter?.(ctx, claims, client);
     },
   };
@@ -70,8 +62,8 @@ export function claimsParameterFor(host: ClaimsFeature): ClaimsFeature {
 
 /** An access token carries these itself. A refresh token has no place for extra claims. */
 export function completeIntrospection(ctx: KoaContextWithOIDC): void {
-  const { body, oidc } = ctx;
-  if (oidc?.route !== 'introspection' || !oidc.entities.RefreshToken) return;
+  if (!introspectsRefreshToken(ctx)) return;
+  const { body } = ctx;
   if (body instanceof Object && 'active' in body && body.active)
     Object.assign(body, signInClaims(ctx));
 }

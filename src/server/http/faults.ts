@@ -1,5 +1,6 @@
 import type { Context, Middleware } from 'koa';
 import type Provider from 'oidc-provider';
+import { silenceKoa } from '../../oidc/internals/koa-application.js';
 import { UnavailableError } from '../../outcomes/errors.js';
 import { type Logger, loggable } from '../../runtime/logger.js';
 import { BODY_LIMIT } from '../../web/http/form.js';
@@ -53,7 +54,7 @@ export function watchFaults(provider: Provider, logger: Logger): void {
     logger.warn({ client: client.clientId, cause }, 'an app did not take its logout token');
   });
   // Koa would print these as text: connections that broke while they were being answered.
-  provider.silent = true;
+  silenceKoa(provider);
 }
 
 export const limitBody: Middleware = async (ctx, next) => {

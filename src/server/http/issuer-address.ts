@@ -1,5 +1,6 @@
 import type { Middleware } from 'koa';
 import type Provider from 'oidc-provider';
+import { pinAddress } from '../../oidc/internals/koa-application.js';
 
 /** Browsers look for these at the root of the host, wherever the issuer is. */
 const AT_ROOT = /^\/\.well-known\/(webauthn|passkey-endpoints|change-password)$/;
@@ -9,12 +10,7 @@ const basePathOf = (issuer: string): string => new URL(issuer).pathname.replace(
 
 /** Koa would take these from headers. Cookies, links and discovery then follow the issuer alone. */
 export function pinToIssuer(provider: Provider): void {
-  const { host, protocol } = new URL(provider.issuer);
-  Object.defineProperties(provider.request, {
-    host: { value: host },
-    protocol: { value: protocol.slice(0, -1) },
-  });
-  Object.assign(provider.context, { mountPath: basePathOf(provider.issuer) });
+  pinAddress(provider, new URL(provider.issuer), basePathOf(provider.issuer));
 }
 
 /** Takes the issuer's path off each request, and leads from the top to the account page. */

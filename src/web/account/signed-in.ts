@@ -5,6 +5,7 @@ import { type AccountStanding, factorsOf, livingProofs } from '../../accounts/st
 import { sessionProofs } from '../../oidc/authorization/authorization-check.js';
 import { type OwnRequest, ownSignInUrl } from '../../oidc/clients/own-client.js';
 import { keepInSession, sessionSignIn } from '../../oidc/internals/kept-proofs.js';
+import { browserSession, saveSession } from '../../oidc/internals/session-model.js';
 import { rememberedId } from '../../oidc/request/cookies.js';
 import { loadAccount } from '../../oidc/request/request-account.js';
 import { type Change, judgeChange, RECENT_MS } from '../../policy/changes.js';
@@ -29,7 +30,7 @@ export interface SignedIn extends Visit {
 /** Judges the provider's session just as an authorization request would. */
 export async function signedInAs(visit: Visit): Promise<SignedIn | undefined> {
   const { core, ctx, provider } = visit;
-  const session = await provider.Session.get(ctx);
+  const session = await browserSession(provider, ctx);
   const loaded = session.accountId ? await loadAccount(core, session.accountId) : undefined;
   if (!loaded) return undefined;
   const { account, standing } = loaded;
@@ -79,7 +80,7 @@ export function changing(change: Change, handler: Handler<SignedIn>): Handler {
 
 export async function keepProofs({ session }: SignedIn, proofs: Evidence[]): Promise<void> {
   keepInSession(session, { ...sessionSignIn(session), proofs });
-  await session.persist();
+  await saveSession(session);
 }
 
 /**

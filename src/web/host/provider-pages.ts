@@ -2,6 +2,7 @@ import { errors, type KoaContextWithOIDC } from 'oidc-provider';
 import type { Core } from '../../core/core.js';
 import { mountedOn } from '../../oidc/apps.js';
 import type { ProviderPages } from '../../oidc/configure.js';
+import { browserSession } from '../../oidc/internals/session-model.js';
 import { UnavailableError } from '../../outcomes/errors.js';
 import type { Assets } from '../assets/assets.js';
 import { render } from '../page/respond.js';
@@ -29,7 +30,7 @@ export function providerPages(core: Core, assets: Assets): ProviderPages {
       render(visitOf(ctx), 'sign-out', { providerForm: form });
     },
     async signedOut(ctx) {
-      const { accountId } = await ctx.oidc.provider.Session.get(ctx);
+      const { accountId } = await browserSession(ctx.oidc.provider, ctx);
       render(visitOf(ctx), 'signed-out', { stillSignedIn: accountId !== undefined });
     },
   };

@@ -2,6 +2,7 @@ import { readLink } from '../../accounts/links.js';
 import { readInvitation } from '../../accounts/memberships/invitations.js';
 import { signInPath } from '../../oidc/authorization/prompts.js';
 import { OPENING_LINK, ownSignInUrl } from '../../oidc/clients/own-client.js';
+import { isWaiting } from '../../oidc/internals/interaction-model.js';
 import { HOUR } from '../../runtime/clock.js';
 import { redirect, redirectTo, renderProblem } from '../page/respond.js';
 import type { Routes } from '../page/routes.js';
@@ -28,16 +29,6 @@ export function renderDeadLink(visit: Visit, problem = 'link-expired'): void {
   renderProblem(visit, 410, problem, { href, label: visit.language.t('action.to-account') });
 }
 
-/** The provider refuses an interaction whose session has ended or changed hands since. */
-async function waitingSignIn(visit: Visit): Promise<string | undefined> {
-  const { Interaction, Session } = visit.provider;
-  const uid = waitingForLink(visit).peek();
-  const waiting = uid ? await Interaction.find(uid) : undefined;
-  if (!waiting || waiting.result) return undefined;
-  const session = waiting.session && (await Session.findByUid(waiting.session.uid));
-  return session?.accountId === waiting.session?.accountId ? uid : undefined;
-}
-
 /** Opening a link spends nothing: that takes a sign-in, or a press of a button. */
 export function linkRoutes(routes: Routes): void {
   routes.get('/passkeys/link/:token', async (visit) => {
@@ -50,8 +41,8 @@ export function linkRoutes(routes: Routes): void {
       return redirect(visit, '/account/email/verify');
     }
     linkToken(visit, 'link').put(token);
-    const uid = await waitingSignIn(visit);
-    if (uid) return redirect(visit, `${signInPath(uid)}/link`);
+    const uid = waitingForLink(visit).peek();
+    if (uid && (await isWaiting(provider, uid))) return redirect(visit, `${signInPath(uid)}/link`);
     redirectTo(visit, ownSignInUrl(core, provider, { returnTo: OPENING_LINK, prompt: 'login' }));
   });
 

@@ -2,6 +2,7 @@ import { errors, type Interaction, type InteractionResults } from 'oidc-provider
 import type { Recovery } from '../../../accounts/recovery/recovery.js';
 import type { Device } from '../../../accounts/sign-in/offers.js';
 import { signInPath } from '../../../oidc/authorization/prompts.js';
+import { keepProgress, keepResult, progressIn } from '../../../oidc/internals/interaction-model.js';
 import { type Handover, handoverIn } from '../../../oidc/internals/kept-proofs.js';
 import { findClient } from '../../../oidc/sessions/sessions.js';
 import type { Evidence } from '../../../policy/factors.js';
@@ -66,9 +67,8 @@ export function prompted(handler: Handler<Prompted>): Handler {
 }
 
 export function flowOf(visit: Prompted): Flow | undefined {
-  const { details } = visit.interaction.prompt;
-  const handover = handoverIn(details);
-  const progress = (details.progress as Progress | undefined) ?? { proofs: [] };
+  const handover = handoverIn(visit.interaction.prompt.details);
+  const progress = (progressIn(visit.interaction) as Progress | undefined) ?? { proofs: [] };
   return handover && { ...visit, handover, progress };
 }
 
@@ -83,15 +83,13 @@ export async function flowApp({ provider, interaction }: Prompted): Promise<stri
   return appName(await findClient(provider, String(interaction.params.client_id)));
 }
 
-export async function saveProgress({ interaction, progress }: Flow): Promise<void> {
-  interaction.prompt.details.progress = progress;
-  await interaction.persist();
+export function saveProgress({ interaction, progress }: Flow): Promise<void> {
+  return keepProgress(interaction, progress);
 }
 
 /** Hands the interaction back to the provider, which checks everything again. */
 export async function resume(visit: Prompted, result: InteractionResults): Promise<void> {
-  visit.interaction.result = result;
-  await visit.interaction.persist();
+  await keepResult(visit.interaction, result);
   redirectTo(visit, visit.interaction.returnTo);
 }
 

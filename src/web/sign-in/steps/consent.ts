@@ -1,8 +1,9 @@
 import { errors } from 'oidc-provider';
 import { z } from 'zod';
 import { findAccount } from '../../../accounts/repository.js';
-import { type Permissions, permit } from '../../../oidc/authorization/grants.js';
+import { permit } from '../../../oidc/authorization/grants.js';
 import { clientRules } from '../../../oidc/clients/client-settings.js';
+import type { Permissions } from '../../../oidc/internals/authorization-request.js';
 import { findClient } from '../../../oidc/sessions/sessions.js';
 import { render } from '../../page/respond.js';
 import { appName, renderExpired } from '../../page/way-back.js';

@@ -1,0 +1,37 @@
+import type Provider from 'oidc-provider';
+import type { KoaContextWithOIDC } from 'oidc-provider';
+
+export interface Permissions {
+  scopes: string[];
+  claims: string[];
+  /** Scopes by resource indicator. */
+  resources: Record<string, string[]>;
+}
+
+/** `prompts` has the values of the `prompt` parameter, also once an interaction has met them. */
+export function hasPrompt({ oidc }: KoaContextWithOIDC, name: 'login' | 'none'): boolean {
+  return oidc.prompts.has(name);
+}
+
+/** These are what the consent prompt compares a grant with, and are there when it is loaded. */
+export function requestedPermissions({ oidc }: KoaContextWithOIDC): Permissions {
+  const resources = Object.entries(oidc.resourceServers ?? {}).map(([indicator, server]) => [
+    indicator,
+    [...oidc.requestParamScopes].filter((scope) => server.scopes.has(scope)),
+  ]);
+  return {
+    scopes: [...oidc.requestParamOIDCScopes],
+    claims: [...oidc.requestParamClaims],
+    resources: Object.fromEntries(resources),
+  };
+}
+
+/** The provider reads the parameter again after `assertClaimsParameter`, and keeps nothing of before. */
+export function replaceClaimsParameter({ oidc }: KoaContextWithOIDC, claims: string): void {
+  Object.assign(oidc.params ?? {}, { claims });
+}
+
+/** `authorization.accepted` comes after all checks and before any code, so a throw ends the request. */
+export function beforeIssuing(provider: Provider, guard: (ctx: KoaContextWithOIDC) => void): void {
+  provider.prependListener('authorization.accepted', guard);
+}

@@ -1,0 +1,32 @@
+import type { KoaContextWithOIDC, Session } from 'oidc-provider';
+
+/** What a check writes to the session is stored, and goes into the same request's tokens. */
+export function setSessionLogin(
+  session: Session,
+  login: Required<Pick<Session, 'acr' | 'amr' | 'loginTs'>>,
+): void {
+  Object.assign(session, login);
+}
+
+/** Tokens take `acr` from a getter that reads the session. This shadows it, for one request. */
+export function setRequestAcr({ oidc }: KoaContextWithOIDC, acr: string): void {
+  Object.defineProperty(oidc, 'acr', { value: acr });
+}
+
+/**
+ * RFC 9470, section 6. The code or token that a request presents is among its `entities`. At the
+ * authorization endpoint there may be none, and then the session tells.
+ */
+export function signInClaims({ oidc }: KoaContextWithOIDC): { acr?: string; auth_time?: number } {
+  const { AuthorizationCode, RefreshToken, DeviceCode, BackchannelAuthenticationRequest } =
+    oidc.entities;
+  const source =
+    AuthorizationCode ?? RefreshToken ?? DeviceCode ?? BackchannelAuthenticationRequest;
+  if (source) return { acr: source.acr, auth_time: source.authTime };
+  return oidc.session ? { acr: oidc.acr, auth_time: oidc.session.authTime() } : {};
+}
+
+/** Introspection leaves the token that it found among the `entities`, under its kind. */
+export function introspectsRefreshToken({ oidc }: KoaContextWithOIDC): boolean {
+  return oidc?.route === 'introspection' && Boolean(oidc.entities.RefreshToken);
+}

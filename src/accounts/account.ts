@@ -4,7 +4,8 @@ import type {
   StoredRecoveryCodes,
   StoredTotp,
 } from '../factors/stored.js';
-import type { Role } from '../policy/tenant-policy.js';
+import type { Marks, Seat } from '../policy/rights.js';
+import type { Word } from '../policy/tenants-word.js';
 import { randomToken } from '../secrets/tokens.js';
 import type { Person } from '../settings/hooks/directory.js';
 import type { Locale } from '../text/locales.js';
@@ -12,7 +13,7 @@ import type { Locale } from '../text/locales.js';
 export const ACCOUNT_FORMAT = 1;
 
 /** One record holds all of an account's factors, so every rule about them is one write. */
-export interface AccountRecord {
+export interface AccountRecord extends Omit<Marks, 'onHold'> {
   format: typeof ACCOUNT_FORMAT;
   /** The subject of tokens. */
   id: string;
@@ -20,6 +21,8 @@ export interface AccountRecord {
   name?: string;
   /** A verified address. */
   email?: string;
+  /** When it was proved, or 0 where the operator vouches for it. By default `createdAt`. */
+  emailProvedAt?: number;
   /** An address that is not verified yet. It gives no power over the account. */
   pendingEmail?: string;
   locale?: Locale;
@@ -36,8 +39,11 @@ export interface AccountRecord {
   recoveryCodes?: StoredRecoveryCodes;
 
   memberships: Membership[];
+  /** What tenants that the account has left still hold against it. */
+  departures?: Departure[];
+  /** Read it with `wordsOn`. */
+  tenantsWords?: Word[];
   operator?: true;
-  suspended?: true;
   /** The tenant that suspended an account of its own. Any other suspension is the operator's. */
   suspendedBy?: string;
   /** No proof or recovery link from before this date counts. */
@@ -51,13 +57,17 @@ export interface Account extends AccountRecord {
   version: number;
 }
 
-export interface Membership {
+/** Its marks and its sign-out reach only this tenant's clients, its console and its name in claims. */
+export interface Membership extends Seat {
+  /** The invitation that it came by, and the address that this was for. */
+  invitation?: { id: string; address?: string };
+}
+
+export interface Departure extends Marks {
   tenant: string;
-  role: Role;
-  since: number;
-  /** These two reach only the tenant's own clients and its console. */
-  suspended?: true;
-  signedOutAt?: number;
+  at: number;
+  /** That tenant had created the account. */
+  made?: true;
 }
 
 export interface RememberedBrowser {
@@ -85,6 +95,7 @@ export function newAccount(
     format: ACCOUNT_FORMAT,
     keys: [],
     memberships: [],
+    tenantsWords: [],
     ...fields,
     id: fields.id ?? crypto.randomUUID(),
     userHandle: fields.userHandle ?? randomToken(),
@@ -94,4 +105,17 @@ export function newAccount(
 
 export function personOf({ id, login, name, email, pendingEmail }: Account): Person {
   return { id, login, name, email: email ?? pendingEmail, emailVerified: email !== undefined };
+}
+
+/** An older record does not say who chose its first password, so its tenant may have. */
+export function wordsOn({ tenantsWords, origin, createdBy, createdAt }: AccountRecord): Word[] {
+  if (tenantsWords) return tenantsWords;
+  return origin === 'admin' && createdBy ? [{ tenant: createdBy, since: createdAt }] : [];
+}
+
+/** The tenants that the account has left, and whose suspension it is still under. */
+export function barredFrom({ departures = [], memberships, suspendedBy }: AccountRecord): string[] {
+  const left = departures.filter(({ suspended }) => suspended).map(({ tenant }) => tenant);
+  const all = new Set(suspendedBy === undefined ? left : [...left, suspendedBy]);
+  return [...all].filter((slug) => !memberships.some(({ tenant }) => tenant === slug));
 }

@@ -1,8 +1,9 @@
 import { type Core, urlOf } from '../core/core.js';
 import { mayMailLink, sendMail } from '../mail/send-mail.js';
-import { DAY, HOUR, MINUTE } from '../runtime/clock.js';
+import { DAY, HOUR, instant, MINUTE } from '../runtime/clock.js';
 import { digest, randomToken } from '../secrets/tokens.js';
-import type { Documents } from '../store/store.js';
+import type { DocumentIndex, Documents } from '../store/store.js';
+import type { Issued } from './issuers.js';
 
 type MailedLink =
   | { purpose: 'verify-email'; accountId: string; address: string }
@@ -10,8 +11,18 @@ type MailedLink =
   /** Signing up with an address that someone else has taken as a login, without verifying it. */
   | { purpose: 'claim-login'; address: string };
 
-/** Without a `tenant` it is the operator's. */
-type AdminLink = { purpose: 'admin-link'; accountId: string; tenant?: string };
+interface AdminLink extends Omit<Issued, 'issuedAt'> {
+  purpose: 'admin-link';
+  accountId: string;
+  /** The tenant through which the operator issued it. */
+  listedIn?: string;
+}
+
+/** The lists of admins' links, each sorted by account. */
+export const LINK_GROUPS = {
+  all: 'admin-links',
+  of: (tenant: string): string => `admin-links:${tenant}`,
+};
 
 export type Link = (MailedLink | AdminLink) & { issuedAt: number };
 
@@ -22,20 +33,36 @@ const LIFE: Record<Link['purpose'], number> = {
   'admin-link': DAY,
 };
 
-function links({ store }: Pick<Core, 'store'>): Documents<Link> {
+export function linkDocuments({ store }: Pick<Core, 'store'>): Documents<Link> {
   return store.documents<Link>('links');
+}
+
+/** The same documents, for reading `LINK_GROUPS`, in which no other link is. */
+export function adminLinkDocuments({ store }: Pick<Core, 'store'>): Documents<AdminLink & Link> {
+  return store.documents<AdminLink & Link>('links');
+}
+
+export function expiryOf({ purpose, issuedAt }: Link): number {
+  return Math.floor(issuedAt) + LIFE[purpose];
+}
+
+function indexOf(link: Link): DocumentIndex {
+  const expiresAt = expiryOf(link);
+  if (link.purpose !== 'admin-link') return { expiresAt };
+  const tenant = link.tenant ?? link.listedIn;
+  const groups = tenant === undefined ? [] : [LINK_GROUPS.of(tenant)];
+  return { expiresAt, groups: [LINK_GROUPS.all, ...groups], sortKey: link.accountId };
 }
 
 /** The store keeps only the token's digest. */
 export async function issueLink(
   core: Pick<Core, 'settings' | 'store' | 'clock'>,
   link: MailedLink | AdminLink,
-): Promise<{ url: string; expiresAt: number }> {
+): Promise<{ id: string; url: string; expiresAt: number }> {
   const token = randomToken();
-  const issuedAt = core.clock();
-  const expiresAt = issuedAt + LIFE[link.purpose];
-  await links(core).write(digest(token), 0, { ...link, issuedAt }, { expiresAt });
-  return { url: urlOf(core, `/passkeys/link/${token}`), expiresAt };
+  const [id, issued] = [digest(token), { ...link, issuedAt: instant(core.clock) }];
+  await linkDocuments(core).write(id, 0, issued, indexOf(issued));
+  return { id, url: urlOf(core, `/passkeys/link/${token}`), expiresAt: expiryOf(issued) };
 }
 
 /** False when the address has had its share of such links for the hour. */
@@ -52,10 +79,10 @@ export async function readLink(
   core: Pick<Core, 'store'>,
   token: string,
 ): Promise<Link | undefined> {
-  return (await links(core).get(digest(token)))?.data;
+  return (await linkDocuments(core).get(digest(token)))?.data;
 }
 
 /** Of any number of callers, one is told `true`. */
 export function spendLink(core: Pick<Core, 'store'>, token: string): Promise<boolean> {
-  return links(core).remove(digest(token));
+  return linkDocuments(core).remove(digest(token));
 }

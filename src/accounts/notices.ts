@@ -1,4 +1,5 @@
 import { type Core, urlOf } from '../core/core.js';
+import type { AccessRefusal, EventDetails } from '../events/event-types.js';
 import type { Recorder } from '../events/record-event.js';
 import { recordEvent } from '../events/record-event.js';
 import { type Mail, sendMail } from '../mail/send-mail.js';
@@ -38,13 +39,28 @@ export async function announceFactor(
   await recordEvent(core, type, { account }, { method, name });
 }
 
-/** A sign-in to one tenant's client is no business of the account's other tenants. */
+/** An app, as the event log knows it. What one tenant's app sees is no business of the others. */
+export interface Door {
+  client: string;
+  tenant?: string;
+}
+
 export function recordSignIn(
   core: Recorder,
   account: Account,
-  client: string,
-  { tenant }: { tenant?: string },
+  { client, tenant }: Door,
   { level, amr }: Reached,
+  type: 'sign-in' | 'single-sign-on' = 'sign-in',
 ): Promise<void> {
-  return recordEvent(core, 'sign-in', { account, tenant }, { client, level, amr: amr.join(' ') });
+  return recordEvent(core, type, { account, tenant }, { client, level, amr: amr.join(' ') });
+}
+
+export function recordRefusal(
+  core: Recorder,
+  account: Account,
+  { client, tenant }: Door,
+  reason: AccessRefusal,
+  at: EventDetails['access-refused']['at'] = 'authorization',
+): Promise<void> {
+  return recordEvent(core, 'access-refused', { account, tenant }, { client, reason, at });
 }

@@ -1,13 +1,15 @@
 import type { Core } from '../core/core.js';
 import { LEVELS } from '../policy/levels.js';
+import type { Marks } from '../policy/rights.js';
 import type { Place } from '../policy/tenant-policy.js';
+import { mustReclaim } from '../policy/tenants-word.js';
 import type { HostTenant } from '../settings/hooks/host-tenant.js';
 import type { Tenant } from '../tenants/tenant.js';
 import { findTenant } from '../tenants/tenant.js';
 import type { Account, Membership } from './account.js';
-import { personOf } from './account.js';
+import { personOf, wordsOn } from './account.js';
 
-export interface TenantPlace extends Place, Pick<Membership, 'suspended' | 'signedOutAt'> {
+export interface TenantPlace extends Place, Marks, Pick<Membership, 'signedOutAt'> {
   name: string;
 }
 
@@ -32,5 +34,7 @@ export async function placesOf(
     }),
   );
   const hosted = (await core.hooks.tenantsOf?.(personOf(account))) ?? [];
-  return [...stored.flat(), ...hosted.map(hostPlace)];
+  // The host gives its places without asking, so they wait until the account is reclaimed.
+  const held: Marks = mustReclaim(wordsOn(account)) ? { onHold: true } : {};
+  return [...stored.flat(), ...hosted.map((tenant) => ({ ...hostPlace(tenant), ...held }))];
 }

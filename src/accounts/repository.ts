@@ -2,6 +2,7 @@ import type { Core } from '../core/core.js';
 import { loginProblem, normaliseLogin } from '../input/names.js';
 import { UnavailableError } from '../outcomes/errors.js';
 import { type Outcome, type Refusal, refuse } from '../outcomes/outcome.js';
+import { administers } from '../policy/rights.js';
 import { digest } from '../secrets/tokens.js';
 import type { Person } from '../settings/hooks/directory.js';
 import type { DocumentIndex, Documents, Versioned } from '../store/store.js';
@@ -9,6 +10,7 @@ import {
   ACCOUNT_FORMAT,
   type Account,
   type AccountRecord,
+  barredFrom,
   type Claimant,
   newAccount,
 } from './account.js';
@@ -22,6 +24,9 @@ export type Lookup = Pick<Core, 'store' | 'directory' | 'clock'>;
 export const GROUPS = {
   members: (tenant: string): string => `members:${tenant}`,
   admins: (tenant: string): string => `admins:${tenant}`,
+  held: (tenant: string): string => `held:${tenant}`,
+  /** Former members who are still under its suspension. */
+  barred: (tenant: string): string => `barred:${tenant}`,
   operators: 'operators',
 };
 
@@ -38,11 +43,12 @@ export function accountIndex(account: AccountRecord): DocumentIndex {
     keys.push(`login:${account.login}`);
     if (account.email) keys.push(`email:${account.email}`);
   }
-  const groups = account.memberships.flatMap(({ tenant, role, suspended }) =>
-    role === 'admin' && !suspended && !account.suspended
-      ? [GROUPS.members(tenant), GROUPS.admins(tenant)]
-      : [GROUPS.members(tenant)],
-  );
+  const groups = barredFrom(account).map(GROUPS.barred);
+  for (const { tenant, onHold } of account.memberships) {
+    groups.push(GROUPS.members(tenant));
+    if (administers(account, tenant)) groups.push(GROUPS.admins(tenant));
+    if (onHold) groups.push(GROUPS.held(tenant));
+  }
   if (account.operator) groups.push(GROUPS.operators);
   return { keys, groups, sortKey: account.login };
 }
@@ -117,6 +123,13 @@ export async function findClaimant(core: Lookup, typed: string): Promise<Claiman
   ]);
   const stored = byLogin ?? byEmail;
   return { login, account: stored && fromStored(stored) };
+}
+
+export async function isVerifiedAddress(
+  core: Pick<Core, 'store'>,
+  address: string,
+): Promise<boolean> {
+  return (await accountDocuments(core).getByKey(`email:${address}`)) !== undefined;
 }
 
 /** `taken`: another account has the login, the verified address or one of the keys. */

@@ -1,5 +1,6 @@
 import type { Core } from '../core/core.js';
 import { keyFactor } from '../factors/webauthn/key-factor.js';
+import type { AddressFacts } from '../policy/addresses.js';
 import type { Evidence, Factor } from '../policy/factors.js';
 import { LEVELS, type Level } from '../policy/levels.js';
 import type { Standing } from '../policy/rules.js';
@@ -13,6 +14,7 @@ export type StandingSources = Lookup & Pick<Core, 'settings' | 'trust' | 'hooks'
 
 export interface AccountStanding extends Standing {
   places: readonly TenantPlace[];
+  address: AddressFacts;
 }
 
 export function hasHostPassword({
@@ -35,6 +37,20 @@ export function factorsOf(core: Pick<Core, 'settings' | 'directory'>, account: A
   return factors;
 }
 
+function addressFacts(
+  { settings, directory, deliver }: Pick<Core, 'settings' | 'directory' | 'deliver'>,
+  { login, email, pendingEmail }: Account,
+): AddressFacts {
+  const typed = pendingEmail === login ? 'login' : 'other';
+  const own = deliver ? 'mail' : 'nobody';
+  return {
+    proved: email !== undefined,
+    typed: pendingEmail === undefined ? undefined : typed,
+    judge: directory ? 'directory' : own,
+    unverifiedInClaims: settings.email.unverifiedInClaims,
+  };
+}
+
 /** For callers that have loaded the tenants already, such as a list of members. */
 export function standingIn(
   core: Pick<Core, 'settings' | 'directory' | 'clock' | 'trust' | 'deliver'>,
@@ -45,6 +61,9 @@ export function standingIn(
   return {
     factors: factorsOf(core, account),
     places,
+    operator: account.operator,
+    createdBy: account.createdBy,
+    address: addressFacts(core, account),
     serverLevel: core.settings.policy.level,
     hostLevel,
     mailbox: account.email !== undefined && core.deliver !== undefined,

@@ -17,13 +17,21 @@ import {
   suspendMember,
 } from './people/access.js';
 import {
-  createAccount,
   deleteAccount,
+  editAccount,
   listAccounts,
   showAccount,
   switchFactorsOn,
 } from './people/accounts.js';
+import { createAccount } from './people/create-account.js';
+import { confirmMember, listBarredPeople, listHeldMembers } from './people/holds.js';
 import { listMembers, removeMember, setRole, showMember } from './people/members.js';
+import {
+  listMemberRecoveryLinks,
+  listRecoveryLinks,
+  revokeMemberRecoveryLink,
+  revokeRecoveryLink,
+} from './people/open-links.js';
 import {
   addOperator,
   issueOperatorLink,
@@ -41,7 +49,7 @@ import {
   renameTenant,
   showTenant,
 } from './tenants/tenants.js';
-import { createToken, listTokens, revokeToken } from './tenants/tokens.js';
+import { adoptToken, createToken, listTokens, revokeToken } from './tenants/tokens.js';
 
 /** Every operation. What is listed here is in the API, its OpenAPI document and the CLI. */
 export const OPERATIONS: readonly Operation[] = [
@@ -57,10 +65,14 @@ export const OPERATIONS: readonly Operation[] = [
   showMember,
   setRole,
   removeMember,
+  listHeldMembers,
+  confirmMember,
+  listBarredPeople,
   showAdoption,
   createAccount,
   listAccounts,
   showAccount,
+  editAccount,
   switchFactorsOn,
   deleteAccount,
   signOutMember,
@@ -71,6 +83,10 @@ export const OPERATIONS: readonly Operation[] = [
   liftAccountSuspension,
   issueMemberRecoveryLink,
   issueRecoveryLink,
+  listMemberRecoveryLinks,
+  revokeMemberRecoveryLink,
+  listRecoveryLinks,
+  revokeRecoveryLink,
   listOperators,
   addOperator,
   removeOperator,
@@ -80,6 +96,7 @@ export const OPERATIONS: readonly Operation[] = [
   revokeInvitation,
   listTokens,
   createToken,
+  adoptToken,
   revokeToken,
   listTenantEvents,
   exportTenantEvents,

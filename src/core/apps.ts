@@ -1,7 +1,7 @@
 import type { Core } from './core.js';
 
 export interface SignOutScope {
-  /** Only the clients of this tenant. */
+  /** Only this tenant's clients lose their tokens. Those of no tenant are told as well. */
   tenant?: string;
   /** The `uid` of a session that loses its grants, but stays to finish its sign-in. */
   keepSession?: string;

@@ -5,9 +5,27 @@ import type { StoredEvent } from '../store/store.js';
 
 type Nothing = Record<string, never>;
 
+/** Why someone who is known here did not get into an app. It never names another tenant. */
+export type AccessRefusal =
+  | 'suspended'
+  | 'not-a-member'
+  | 'on-hold'
+  | 'no-address'
+  | 'level-not-met'
+  | 'sign-in-needed'
+  | 'no-consent'
+  | 'cancelled';
+
 /** Every kind of event, with its details. */
 export interface EventDetails {
   'sign-in': { client: string; level: Level; amr: string };
+  'single-sign-on': { client: string; level: Level; amr: string };
+  /** `at`: an authorization request, the token endpoint, or userinfo and introspection. */
+  'access-refused': {
+    client: string;
+    reason: AccessRefusal;
+    at: 'authorization' | 'token' | 'api';
+  };
   'sign-in-failed': { method: Method; reason: string };
   'key-possibly-copied': { method: Method; name: string };
   'factor-added': { method: Method; name: string };
@@ -16,6 +34,9 @@ export interface EventDetails {
   'factors-switched-on': Nothing;
   'recovery-code-used': { left: number };
   'recovery-link-issued': Nothing;
+  'recovery-link-revoked': Nothing;
+  'account-reclaimed': Nothing;
+  'account-edited': { fields: string };
   recovered: { proofs: string; bound: Method };
   'email-verified': { address: string };
   'email-removed': { address: string };
@@ -34,12 +55,16 @@ export interface EventDetails {
   'tenant-renamed': { name: string };
   'tenant-deleted': { name: string };
   'policy-changed': { level: Level; policy: string };
-  'member-invited': { role: Role; address: string };
+  'member-invited': { role: Role; address: string; invitation?: string };
   'invitation-revoked': { address: string };
-  'member-joined': { role: Role };
+  /** With the ID of the invitation, and the address that it was for. */
+  'member-joined': { role: Role; invitation?: string; address?: string };
+  'member-held': Nothing;
+  'member-confirmed': Nothing;
   'member-removed': Nothing;
   'role-changed': { role: Role };
   'token-created': { name: string };
+  'token-adopted': { name: string };
   'token-revoked': { name: string };
   'client-saved': { client: string };
   'client-deleted': { client: string };
@@ -50,6 +75,8 @@ export type EventType = keyof EventDetails;
 /** For filters. The compiler keeps it complete. */
 export const EVENT_TYPES = Object.keys({
   'sign-in': true,
+  'single-sign-on': true,
+  'access-refused': true,
   'sign-in-failed': true,
   'key-possibly-copied': true,
   'factor-added': true,
@@ -58,6 +85,9 @@ export const EVENT_TYPES = Object.keys({
   'factors-switched-on': true,
   'recovery-code-used': true,
   'recovery-link-issued': true,
+  'recovery-link-revoked': true,
+  'account-reclaimed': true,
+  'account-edited': true,
   recovered: true,
   'email-verified': true,
   'email-removed': true,
@@ -79,9 +109,12 @@ export const EVENT_TYPES = Object.keys({
   'member-invited': true,
   'invitation-revoked': true,
   'member-joined': true,
+  'member-held': true,
+  'member-confirmed': true,
   'member-removed': true,
   'role-changed': true,
   'token-created': true,
+  'token-adopted': true,
   'token-revoked': true,
   'client-saved': true,
   'client-deleted': true,

@@ -12,16 +12,18 @@ export interface Mail {
   to: string;
   locale?: Locale;
   link?: string;
+  code?: string;
   values?: Record<string, string | number>;
 }
 
 function compose(
   core: Pick<Core, 'settings' | 'templates' | 'caller'>,
-  { kind, to, locale, link, values }: Mail,
+  { kind, to, locale, link, code, values }: Mail,
 ): MailMessage {
   const language = translator(locale ?? core.caller.locale);
   const service = core.settings.serviceName;
-  const part = (name: string): string => language.t(`mail.${kind}.${name}`, { ...values, service });
+  const part = (name: string): string =>
+    language.t(`mail.${kind}.${name}`, { ...values, code, service });
   const subject = part('subject').replace(/\s+/g, ' ');
   const [body, footer, action] = [part('body'), part('footer'), link && part('action')];
   return {
@@ -29,6 +31,7 @@ function compose(
     to,
     subject,
     link,
+    code,
     text: `${[body, link && `${action}:\n${link}`, footer].filter(Boolean).join('\n\n')}\n`,
     html: core.templates('mail', {
       locale: language.locale,
@@ -57,7 +60,7 @@ interface Mailed {
 }
 
 /**
- * Counts one mailed link against its address, and says whether it may go. Strangers can ask for
+ * Counts one mailed link or code against its address, and says whether it may go. Strangers can ask for
  * links, and must not be able to use up the owner's share: so each purpose is counted apart, one
  * more may go once the last has expired, and notices are not counted at all.
  */

@@ -9,7 +9,8 @@ import { featuresSparingOwnClient, isOwnClient, ownClient } from './clients/own-
 import { adapterFor } from './host/adapter.js';
 import { noteRun } from './host/wiring.js';
 import { claimsFor, claimsParameterFor, tokenClaimsFor } from './tokens/claims.js';
-import { findAccountFor } from './tokens/token-check.js';
+import { findAccountFor } from './tokens/find-account.js';
+import { withIntrospectionCheck } from './tokens/introspection.js';
 
 /** Our pages for the answers that the provider gives itself. */
 export interface ProviderPages {
@@ -54,7 +55,8 @@ function discoveryFor(
 
 /** The host's configuration, with ours added. The host's own object is left as it is. */
 export function configure(core: Core, host: Configuration, pages: ProviderPages): Configuration {
-  const { features = {}, responseTypes } = host;
+  const { responseTypes } = host;
+  const features = withIntrospectionCheck(core, host.features ?? {});
   const findAccount = findAccountFor(core, host.findAccount);
   return {
     ...host,

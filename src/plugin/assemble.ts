@@ -1,13 +1,12 @@
 import type Provider from 'oidc-provider';
-import type { KoaContextWithOIDC } from 'oidc-provider';
 import type { MountedCore } from '../core/apps.js';
 import type { Core } from '../core/core.js';
 import { mountedOn } from '../oidc/apps.js';
+import { recordOutcomes } from '../oidc/authorization/outcome-events.js';
 import { exemptOwnClient } from '../oidc/clients/own-client-metadata.js';
 import { configure } from '../oidc/configure.js';
 import { checkConfiguration, checkProvider, watchWiring } from '../oidc/host/wiring.js';
 import { withProviderCookies } from '../oidc/internals/koa-mounting.js';
-import { completeIntrospection } from '../oidc/tokens/claims.js';
 import type { PasskeysOptions } from '../settings/options.js';
 import { type Assets, createAssets } from '../web/assets/assets.js';
 import { passkeyButton } from '../web/host/passkey-button.js';
@@ -24,9 +23,7 @@ function mount(core: Core, assets: Assets, provider: Provider): MountedCore {
   const mounted = mountedOn(core, provider);
   provider.use(withProviderCookies(provider));
   provider.use(siteMiddleware({ core: mounted, provider, assets }));
-  provider.use((ctx: KoaContextWithOIDC, next) =>
-    ctx.request.method === 'POST' ? next().then(() => completeIntrospection(ctx)) : next(),
-  );
+  recordOutcomes(core, provider);
   return mounted;
 }
 

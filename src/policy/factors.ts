@@ -45,3 +45,10 @@ export function isTwoStep(factors: readonly Factor[]): boolean {
 export function hasMoreThanPassword(factors: readonly Factor[]): boolean {
   return has(factors, 'passkey', 'security-key', 'totp');
 }
+
+/** Without the passkeys that may never answer, and the recovery codes that came only with those. */
+export function provenFactors(factors: readonly Factor[]): Factor[] {
+  const proven = factors.filter(({ unproven }) => !unproven);
+  const onlyCodesLeft = proven.length < factors.length && !hasMoreThanPassword(proven);
+  return onlyCodesLeft ? proven.filter(({ method }) => method !== 'recovery-code') : proven;
+}

@@ -42,6 +42,8 @@ function oneProofRecovers(standing: Standing, proofs: readonly RecoveryProof[]):
   const { factors, mailbox } = standing;
   if (has(factors, 'password') || isTwoStep(factors) || !has(factors, 'passkey')) return false;
   if (policyLevel(standing) !== 'single') return false;
+  // The console needs two factors, and recovery is never easier than signing in.
+  if (standing.operator || standing.places.some(({ role }) => role === 'admin')) return false;
   if (!proofs.includes('recovery-code') && !proofs.includes('mail-link')) return false;
   // The code that was just spent may have been the last one.
   const codes = has(factors, 'recovery-code') || proofs.includes('recovery-code');

@@ -1,5 +1,6 @@
 import { type Combination, combinations } from './combinations.js';
 import type { Factor, KeyTraits } from './factors.js';
+import { provenFactors } from './factors.js';
 import { atLeast, type Level } from './levels.js';
 
 /** Which passkeys and security keys a tenant accepts. */
@@ -47,4 +48,9 @@ export function waysToMeet<F extends Factor>(
 /** Given proofs, whether the requirement is met. Given an account's factors, whether it can be. */
 export function meets(factors: readonly Factor[], requirement: Requirement): boolean {
   return waysToMeet(factors, requirement).length > 0;
+}
+
+/** The account has what is required, and is known to: this ends its grace, and is told to admins. */
+export function complies(factors: readonly Factor[], requirement: Requirement): boolean {
+  return meets(provenFactors(factors), requirement);
 }

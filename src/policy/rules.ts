@@ -1,12 +1,16 @@
 import { type Factor, isTwoStep } from './factors.js';
 import { type Level, strictest } from './levels.js';
-import { meets, type Requirement } from './requirements.js';
+import type { Requirement } from './requirements.js';
+import { complies } from './requirements.js';
 import { type Place, requirementOf, requirementToday } from './tenant-policy.js';
 
 /** Everything about an account that the rules depend on, whichever app is asking. */
 export interface Standing {
   factors: readonly Factor[];
   places: readonly Place[];
+  operator?: boolean;
+  /** The tenant that created the account, for as long as it is a member there. */
+  createdBy?: string;
   serverLevel: Level;
   /** A level that the host computes for this account. It counts as policy. */
   hostLevel?: Level;
@@ -80,6 +84,6 @@ export function nextDeadline({ factors, places, now }: Standing): Deadline | und
       requirement: requirementOf(place.policy, place),
       until: place.policy.grace?.until ?? now,
     }))
-    .filter(({ requirement, until }) => until > now && !meets(factors, requirement))
+    .filter(({ requirement, until }) => until > now && !complies(factors, requirement))
     .sort((a, b) => a.until - b.until)[0];
 }

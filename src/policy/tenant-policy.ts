@@ -1,6 +1,6 @@
 import type { Factor } from './factors.js';
 import { atLeast, type Level, strictest } from './levels.js';
-import { type KeyRule, meets, type Requirement } from './requirements.js';
+import { complies, type KeyRule, meets, type Requirement } from './requirements.js';
 
 export type Role = 'member' | 'admin';
 
@@ -10,7 +10,10 @@ export interface Bar {
   adminLevel?: Level;
   /** Applies to those whose level is `phr` or `phrh`. */
   keys?: KeyRule;
-  /** Until this date, members who cannot meet the bar are held to the one before it. */
+  /**
+   * Until this date, members who cannot meet the bar are held to the one before it. It is kept once
+   * it is over, in case more time is given.
+   */
   grace?: { until: number; before: Bar };
 }
 
@@ -43,7 +46,7 @@ export function requirementToday(
   bar: Bar = place.policy,
 ): Requirement {
   const requirement = requirementOf(bar, place);
-  if (!bar.grace || now >= bar.grace.until || meets(factors, requirement)) return requirement;
+  if (!bar.grace || now >= bar.grace.until || complies(factors, requirement)) return requirement;
   const before = requirementToday(place, factors, now, bar.grace.before);
   return meets(factors, before) || atLeast(requirement.level, before.level) ? before : requirement;
 }
@@ -64,17 +67,16 @@ function sameBar(a: Bar, b: Bar): boolean {
   return text(a) === text(b);
 }
 
-/** The policy to store in place of `current`. Saving the same bar again moves its deadline. */
+const NO_BAR: Bar = { level: 'single' };
+
+/** The policy to store in place of `current`. Saving the same bar again sets its deadline anew. */
 export function replacePolicy(
   current: TenantPolicy,
   wanted: Omit<TenantPolicy, 'grace'>,
   graceUntil: number,
   now: number,
 ): TenantPolicy {
-  const standing = withoutPastGrace(current, now);
-  const before = sameBar(standing, wanted) ? standing.grace?.before : standing;
-  return {
-    ...wanted,
-    grace: before && graceUntil > now ? { until: graceUntil, before } : undefined,
-  };
+  const earlier = sameBar(current, wanted) ? (current.grace?.before ?? NO_BAR) : current;
+  const before = withoutPastGrace(earlier, now);
+  return { ...wanted, grace: sameBar(before, wanted) ? undefined : { until: graceUntil, before } };
 }

@@ -72,14 +72,16 @@ function weakest(standing: Standing, signsIn: SignsIn): WayIn {
 }
 
 /**
- * What admins are told: the least that gets in as a member of the account's tenants, by signing in
- * or by recovery, without an admin's help.
+ * What a tenant's admins are told: the least that gets in as its member, by signing in or by
+ * recovery, without an admin's help. Other tenants count for nothing, since the member may leave
+ * them at any time.
  */
-export function weakestWayIn(standing: Standing): WayIn {
-  return weakest(standing, asMember);
+export function weakestWayIn(standing: Standing, tenant: string): WayIn {
+  const places = standing.places.filter((place) => place.hosted || place.tenant === tenant);
+  return weakest({ ...standing, places }, asMember);
 }
 
-/** What the owner is told. A thief may give up the tenants to get the rest of the account. */
+/** What the owner and the operator are told. A thief may give up the tenants to get the rest of the account. */
 export function weakestWayIntoAccount(standing: Standing): WayIn {
   return weakest(standing, orByLeaving);
 }

@@ -42,6 +42,8 @@ export interface PasskeysOptions {
   attestation?: { roots?: string[]; metadata?: string };
   /** An SMTP URL with a sender, or `send` for a host that delivers its own mail. */
   mail?: { smtp?: string; from?: string; send?: (message: MailMessage) => void | Promise<void> };
+  /** Gives apps a login that is an address as `email` before it is verified. Off by default. */
+  email?: { unverifiedInClaims?: boolean };
   /** The service's name, the path of its logo, and its colour as `#rrggbb`. */
   branding?: { name?: string; logo?: string; color?: string };
   /** A folder whose templates replace those of the same name in `views/`. */

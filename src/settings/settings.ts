@@ -53,6 +53,7 @@ export const settingsShape = {
       from: z.string().includes('@', 'use an address such as auth@example.com').optional(),
     })
     .prefault({}),
+  email: z.strictObject({ unverifiedInClaims: z.boolean().default(false) }).prefault({}),
   branding: z
     .strictObject({
       name: z.string().trim().min(1).max(64).optional(),

@@ -1,6 +1,6 @@
 import type { Core } from '../core/core.js';
 import { digest, randomToken } from '../secrets/tokens.js';
-import type { DocumentIndex, Documents } from '../store/store.js';
+import type { DocumentIndex, Documents, Versioned } from '../store/store.js';
 import { findTenant } from './tenant.js';
 
 /** Lets a secret scanner know a token, and saves asking the store about anything else. */
@@ -11,6 +11,10 @@ export interface ApiToken {
   tenant: string;
   name: string;
   createdAt: number;
+  /** The admin who made or adopted it. A token from the operator has none, and never lapses. */
+  issuer?: { id: string; login: string; at: number };
+  expiresAt?: number;
+  lastUsedAt?: number;
 }
 
 export function apiTokenDocuments({ store }: Pick<Core, 'store'>): Documents<ApiToken> {
@@ -34,8 +38,21 @@ export async function issueApiToken(
 export async function readApiToken(
   core: Pick<Core, 'store'>,
   token: string,
-): Promise<ApiToken | undefined> {
+): Promise<Versioned<ApiToken> | undefined> {
   if (!token.startsWith(PREFIX)) return undefined;
-  const stored = (await apiTokenDocuments(core).get(digest(token)))?.data;
-  return stored && (await findTenant(core, stored.tenant)) && stored;
+  const stored = await apiTokenDocuments(core).get(digest(token));
+  return stored && (await findTenant(core, stored.data.tenant)) && stored;
+}
+
+/** False if someone else has changed or revoked the token since it was read. */
+export async function changeApiToken(
+  core: Pick<Core, 'store'>,
+  { id, version, data }: Versioned<ApiToken>,
+  change: Partial<ApiToken>,
+): Promise<boolean> {
+  const changed = { ...data, ...change };
+  return (
+    (await apiTokenDocuments(core).write(id, version, changed, apiTokenIndex(changed))) ===
+    'written'
+  );
 }

@@ -1,7 +1,12 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Core } from '../core/core.js';
-import type { DocumentIndex, Documents } from '../store/store.js';
+import { MINUTE, SECOND } from '../runtime/clock.js';
+import type { DocumentIndex, Documents, Versioned } from '../store/store.js';
 
-/** OIDC client metadata, with `skip_consent`, `min_level` and `tenant`. */
+/** The metadata that tells the provider's checks when a stored client was made. */
+export const CREATED_AT = 'passkeys_created_at';
+
+/** OIDC client metadata, with the settings that this package adds. */
 export type ClientSettings = Record<string, unknown> & { client_id: string };
 
 /** A client that was added at run time. Those in the settings are never stored. */
@@ -10,6 +15,8 @@ export interface StoredClient {
   metadata: ClientSettings;
   /** Sealed by the keyring for the purpose `client-secret`. The provider needs it in the clear. */
   secret?: string;
+  /** In seconds, as tokens are dated. Whatever is older was given to an earlier client with its ID. */
+  createdAt?: number;
 }
 
 export function clientDocuments({ store }: Pick<Core, 'store'>): Documents<StoredClient> {
@@ -27,24 +34,49 @@ export async function findStoredClient(
 ): Promise<ClientSettings | undefined> {
   const stored = await clientDocuments(core).get(id);
   if (!stored) return undefined;
-  const { metadata, secret } = stored.data;
+  const { secret, createdAt } = stored.data;
+  const metadata = { ...stored.data.metadata, ...(createdAt && { [CREATED_AT]: createdAt }) };
   if (secret === undefined) return metadata;
   const opened = core.keyring.open('client-secret', secret);
   if (opened === undefined) throw new Error(`No configured secret opens that of the client ${id}`);
   return { ...metadata, client_secret: opened };
 }
 
-/** Writes the client if its stored version is still `version`. */
+function deletions({ store }: Pick<Core, 'store'>): Documents<object> {
+  return store.documents<object>('counters');
+}
+
+/** A client is not made in the very second in which the last with its ID could get a token. */
+async function creationTime(core: Pick<Core, 'store'>, id: string): Promise<number> {
+  if (await deletions(core).get(`client-deleted:${id}`)) await sleep(SECOND);
+  return Math.floor(Date.now() / SECOND);
+}
+
+export async function removeClient(
+  core: Pick<Core, 'store' | 'clock'>,
+  id: string,
+): Promise<boolean> {
+  await deletions(core).write(`client-deleted:${id}`, 0, {}, { expiresAt: core.clock() + MINUTE });
+  return clientDocuments(core).remove(id);
+}
+
+/** Writes the client in place of `before`, if that is still what is stored. */
 export async function writeClient(
   core: Pick<Core, 'store' | 'keyring'>,
   client: ClientSettings,
-  version: number,
+  before: Versioned<StoredClient> | undefined,
 ): Promise<boolean> {
-  const { client_secret: plain, ...metadata } = client;
+  const { client_secret: plain, [CREATED_AT]: _given, ...metadata } = client;
   const secret = typeof plain === 'string' ? core.keyring.seal('client-secret', plain) : undefined;
-  const stored = { metadata, secret };
+  const createdAt = before ? before.data.createdAt : await creationTime(core, client.client_id);
+  const stored = { metadata, secret, createdAt };
   const index = clientIndex(stored);
-  const outcome = await clientDocuments(core).write(client.client_id, version, stored, index);
+  const outcome = await clientDocuments(core).write(
+    client.client_id,
+    before?.version ?? 0,
+    stored,
+    index,
+  );
   return outcome === 'written';
 }
 
@@ -54,7 +86,7 @@ export async function storeClient(
   client: ClientSettings,
 ): Promise<void> {
   for (;;) {
-    const version = (await clientDocuments(core).get(client.client_id))?.version ?? 0;
-    if (await writeClient(core, client, version)) return;
+    const before = await clientDocuments(core).get(client.client_id);
+    if (await writeClient(core, client, before)) return;
   }
 }

@@ -21,7 +21,7 @@ async function signUpAt(site, url, typed = {}) {
 describe.each(['open', 'invite', 'closed'])('where sign-up is %s', (signUp) => {
   const site = useSite({ signUp });
   const invite = async (address?) =>
-    inviteMember(site.core, await newTenant(site), 'member', address);
+    inviteMember(site.core, await newTenant(site), { role: 'member', address }, { mailed: true });
 
   test('an account that exists signs in and accepts, once', async () => {
     const login = freshLogin();

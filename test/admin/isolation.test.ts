@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
-import { findAccount } from '../../src/accounts/repository.js';
+import { withMembership } from '../../src/accounts/memberships/membership.js';
+import { findAccount, updateAccount } from '../../src/accounts/repository.js';
 import { OPERATIONS } from '../../src/admin/operations.js';
 import { COLLECTIONS } from '../../src/store/store.js';
 import { CONSOLE_ROUTES } from '../../src/web/admin/console/routes.js';
@@ -33,11 +34,20 @@ const REDIRECT = 'https://app.example/callback';
 async function furnishedTenant() {
   const tenant = await newTenant(site);
   const { slug, path } = tenant;
-  const [login, address] = [freshLogin(), freshLogin()];
+  const [login, formerLogin, address] = [freshLogin(), freshLogin(), freshLogin()];
   const member = await site.must('POST /accounts', { login, tenant: slug });
   const invitation = await site.must(`POST ${path}/invitations`, { address });
   const client = await site.must('POST /clients', { tenant: slug, redirect_uris: [REDIRECT] });
+  const link = await site.must(`POST ${path}/members/${member.id}/recovery-link`);
+  const former = await site.must('POST /accounts', { login: formerLogin, tenant: slug });
+  await tenant.api(`PUT ${path}/members/${former.id}/suspension`);
+  await site.must(`DELETE ${path}/members/${former.id}`);
+  await updateAccount(site.core, await findAccount(site.core, member.id), (account) =>
+    withMembership(account, slug, { onHold: true }),
+  );
   const ids = {
+    barred: former.id,
+    links: link.id,
     members: member.id,
     accounts: member.id,
     operators: member.id,
@@ -45,7 +55,7 @@ async function furnishedTenant() {
     tokens: tenant.tokenId,
     clients: client.client_id,
   };
-  const contents = [`Name of ${slug}`, `token of ${slug}`, login, address, REDIRECT];
+  const contents = [`Name of ${slug}`, `token of ${slug}`, login, formerLogin, address, REDIRECT];
   return { ...tenant, ids, contents };
 }
 
@@ -91,7 +101,11 @@ async function withCsrf({ browser }) {
 
 async function everything() {
   const lists = COLLECTIONS.map((name) => site.store.documents(name).list({ limit: 10_000 }));
-  return Promise.all([...lists, site.store.events.list({ limit: 10_000 })]);
+  const all = await Promise.all([...lists, site.store.events.list({ limit: 10_000 })]);
+  // Asking is a use of the asker's own token, whatever the answer.
+  const apartFromUse = (item) =>
+    item.data?.lastUsedAt ? { ...item, version: 0, data: { ...item.data, lastUsedAt: 0 } } : item;
+  return all.map(({ items }) => items.map(apartFromUse));
 }
 
 /** Tries each route, and gives those that were not refused or that showed something. */
@@ -116,6 +130,7 @@ describe("nothing of a tenant's is read or changed", () => {
   let other: Awaited<ReturnType<typeof newTenant>>;
   beforeAll(async () => {
     [victim, other] = [await furnishedTenant(), await newTenant(site)];
+    await other.api('GET /tenants');
   });
 
   async function consoleLeaks(person, routes = CONSOLE_ROUTES, tenant = victim) {

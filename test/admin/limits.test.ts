@@ -74,11 +74,9 @@ describe('an account that the tenant manages', () => {
     const person = await signedIn(await managedPerson(site, acme));
     const earlier = (await acme.api(`POST ${on(acme, person, '/recovery-link')}`)).body;
     await outgrow(person);
-    const later = (await acme.api(`POST ${on(acme, person, '/recovery-link')}`)).body;
-    expect(later.standsAlone).toBe(false);
-    for (const link of [earlier, later]) {
-      expect((await openLink(link)).controls).not.toContain('Create a passkey');
-    }
+    const later = await acme.api(`POST ${on(acme, person, '/recovery-link')}`);
+    expect([later.status, later.body.url]).toEqual([409, undefined]);
+    expect((await openLink(earlier)).controls).not.toContain('Create a passkey');
     const { body } = await acme.api(`PUT ${on(acme, person, '/suspension')}`);
     expect(body).toEqual({ reach: 'membership' });
     expect(gotIn(await afterPassword(site.app, person))).toBe(true);

@@ -80,6 +80,7 @@ test.runIf(HAS_CHROMIUM)(
     await press(page, 'Create account');
     await go('Issue a recovery link', 'Issue a recovery link', 'confirm');
     await go('Issue a recovery link', 'sam@example.com', 'member');
+    await go('Recovery links', 'Recovery links', 'recovery-links');
 
     await go('Policy', 'Policy', 'policy');
     await page.getByRole('radio', { name: /^Two factors/ }).check();

@@ -40,8 +40,12 @@ describe.skipIf(!HAS_CHROMIUM)('the demo', () => {
       await page.goto(demo.app);
       await press(page, 'Sign in');
       await signUpWithPasskey(page, 'robin@example.com');
-      expect(await claim(page, 'acr')).toBe('phr');
       await demo.waitFor(/Mail to robin@example.com: .*\/passkeys\/link\//s);
+      await demo.waitFor(/Your code is \d{6}/);
+      await fill(page, 'Code', demo.output().match(/Your code is (\d{6})/)[1]);
+      await press(page, 'Verify');
+      expect(await claim(page, 'acr')).toBe('phr');
+      expect(await claim(page, 'email')).toBe('robin@example.com');
 
       await press(page, 'Refresh tokens');
       await page.getByRole('status').getByText('New tokens').waitFor();

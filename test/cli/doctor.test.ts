@@ -23,6 +23,8 @@ async function doctor(config: string, env = {}) {
   return { status, ...Object.fromEntries(found) };
 }
 
+const NO_RELAY = { smtp: `smtp://127.0.0.1:${await freePort()}`, from: 'auth@example.com' };
+
 const like = (pattern: RegExp) => expect.stringMatching(pattern);
 
 describe.each(ENGINES)('on %s', (engine) => {
@@ -91,6 +93,25 @@ describe.concurrent('doctor says how to fix', () => {
       clock: like(/^fail: it is \d+ s off that of the issuer; turn on NTP/),
       rpId: like(/^warn: some keys were made for old.example.com/),
     });
+  });
+
+  it.each([
+    [{}, /^warn: without mail, apps get any address/],
+    [
+      { mail: NO_RELAY, email: { unverifiedInClaims: true } },
+      /^warn: .* turn email.unverifiedInClaims off/,
+    ],
+    [{ mail: NO_RELAY }, undefined],
+    [{ signUp: 'invite' }, undefined],
+  ])('addresses that nobody proved, only if apps get them (%j)', async (settings, finding) => {
+    const issuer = `http://localhost:${await freePort()}`;
+    const config = writeSettings({
+      issuer,
+      store: storeUrl('sqlite'),
+      secret: SECRET,
+      ...settings,
+    });
+    expect((await doctor(config)).email).toEqual(finding && like(finding));
   });
 
   it('an RP ID that does not fit', async () => {

@@ -99,7 +99,7 @@ describe.each(ENGINES)('reseal on %s', (engine) => {
       unreadable: [],
     });
     expect(await signingKeys(store, [NEW_SECRET])).toEqual(keys);
-    expect(await findStoredClient({ store, keyring: after }, 'shop')).toEqual(client);
+    expect(await findStoredClient({ store, keyring: after }, 'shop')).toMatchObject(client);
     expect(
       (await clientDocuments({ store }).list({ group: 'north', limit: 9 })).items,
     ).toHaveLength(1);

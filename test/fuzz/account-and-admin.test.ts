@@ -90,6 +90,9 @@ describe('mutated requests to every operation of the admin API', { timeout: 300_
     { name: 'South' },
     { slug: 'south', name: 'South' },
     { role: 'admin' },
+    { name: 'Sync', expiresAt: '2999-01-01' },
+    { email: 'sam@example.com', emailVerified: true },
+    { address: 'lee@example.com', mailOnly: true },
     { address: 'kim@example.com', role: 'member' },
     { login: 'kim', name: 'Kim', password: 'plum orbit ladder', tenant: 'north', role: 'member' },
     {

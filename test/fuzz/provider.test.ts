@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { afterAll, describe, expect, it } from 'vitest';
+import { amend } from '../account/steps.js';
 import { afterPasskey, passkeyPerson } from '../support/people.js';
 import { OFFLINE } from '../support/relying-party.js';
 import { Visitor } from '../support/visitor.js';
@@ -31,7 +32,9 @@ const redemption = (code) => ({
 });
 
 const target = await startTarget();
-const browser = await afterPasskey(target.app, await passkeyPerson(target), OFFLINE);
+const robin = await passkeyPerson(target);
+await amend(target, robin, { email: robin.login, pendingEmail: undefined });
+const browser = await afterPasskey(target.app, robin, OFFLINE);
 const tokens = await browser.tokens();
 await browser.open(`${target.issuer}/auth?${new URLSearchParams(authorization())}`);
 const code = browser.param('code');

@@ -50,6 +50,9 @@ const UNPROVEN = {
 const PROVEN = {
   'the end of recovery': () => pressing(openLink(), 'Continue'),
   'an offer': () => afterPassword(target.app, plain, { enrol: 'passkey' }),
+  'a mailed code': () => afterPassword(target.app, plain, { scope: 'openid email' }),
+  'another address': () =>
+    pressing(afterPassword(target.app, plain, { scope: 'openid email' }), 'Use another address'),
   consent: () => afterPassword(target.app, plain, { client_id: 'asks' }),
 };
 

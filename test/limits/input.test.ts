@@ -78,7 +78,7 @@ describe('nesting', () => {
 
   it('in the claims parameter may have 16 levels', async () => {
     const { browser } = await passkeyPerson(site);
-    const claims = (depth) => `{"id_token":{"email":{"value":${nested(depth - 3)}}}}`;
+    const claims = (depth) => `{"id_token":{"name":{"value":${nested(depth - 3)}}}}`;
     await browser.visit(site.app, { claims: claims(16) });
     expect(await browser.claims()).toHaveProperty('sub');
     for (const depth of [17, 7000]) {

@@ -44,6 +44,10 @@ export async function tour(site, locale = 'en') {
   await see('consent', consenting);
   await (await consenting.press('Allow')).tokens();
 
+  const asked = await afterPassword(site.apps.shop, robin, { scope: 'openid email' });
+  await see('address-code', asked);
+  await see('address-new', await asked.press('Use another address'));
+
   await steps.verified(site, robin);
   await see('set-up-app', await browser.tab().press('Set up authenticator app'));
   await people.setUpApp(robin);
@@ -72,10 +76,12 @@ export async function tour(site, locale = 'en') {
   await see('recovery-password', await helped.press('Use a password instead'));
   await see('dead-link', await new Visitor().open(`${site.issuer}/passkeys/link/gone`));
 
-  const { url } = await inviteMember(site.core, await steps.newTenant(site), 'admin');
+  const { url } = await inviteMember(site.core, await steps.newTenant(site), { role: 'admin' });
   await see('invitation', await new Visitor().open(url));
   await see('invitation-signed-in', await browser.open(url));
   await see('account-full', await browser.press('Accept invitation'));
+  await steps.amend(site, robin, { tenantsWords: [{ tenant: 'south', since: 0 }] });
+  await see('reclaim', await second.open(`${site.issuer}/account/reclaim`));
   await see('sign-out', await browser.tab().open(`${site.issuer}/session/end`));
   people.wait(11 * MINUTE);
   await see('confirm-it-is-you', await browser.press('Change password'));

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { nextDeadline } from '../../src/policy/rules.js';
 import { replacePolicy, requirementToday } from '../../src/policy/tenant-policy.js';
-import { app, LISTED, member, NOW, passkey, password, standing } from './world.js';
+import { app, codes, LISTED, member, NOW, passkey, password, standing, unproven } from './world.js';
 
 const levelFor = (policy, factors, now = NOW) =>
   requirementToday(member(policy), factors, now).level;
@@ -21,10 +21,26 @@ describe('a grace period', () => {
     expect(levels).toEqual(['single', 'mfa', 'phr']);
   });
 
-  it('is moved by saving the same policy, but does not come back once it is over', () => {
+  it('is set anew by saving the same policy, also once it is over', () => {
     const saveAt = (now) => replacePolicy(mfa, { level: 'mfa' }, NOW + 30, now);
     expect(levelFor(saveAt(NOW + 9), [password], NOW + 20)).toBe('single');
-    expect(levelFor(saveAt(NOW + 10), [password], NOW + 20)).toBe('mfa');
+    expect(levelFor(saveAt(NOW + 10), [password], NOW + 20)).toBe('single');
+    expect(levelFor(saveAt(NOW + 10), [password], NOW + 30)).toBe('mfa');
+  });
+
+  it('that is given late goes back no further than the policy before', () => {
+    const phr = replacePolicy(mfa, { level: 'phr' }, NOW + 15, NOW + 15);
+    const late = replacePolicy(phr, { level: 'phr' }, NOW + 30, NOW + 16);
+    expect([phr, late].map((policy) => levelFor(policy, [password], NOW + 20))).toEqual([
+      'phr',
+      'mfa',
+    ]);
+  });
+
+  it('is not ended by a passkey that has never answered, or by the codes that came with it', () => {
+    const factors = [password, unproven, codes];
+    expect(levelFor(mfa, factors)).toBe('single');
+    expect(nextDeadline(standing(factors, { places: [member(mfa)] })).until).toBe(NOW + 10);
   });
 
   it('does not hold anyone to a stricter policy that was given up', () => {

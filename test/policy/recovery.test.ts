@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { nextStep } from '../../src/policy/next-step.js';
 import { bindable, recoveryState } from '../../src/policy/recovery.js';
 import { signInRequirements } from '../../src/policy/rules.js';
+import { vouchingTenants } from '../../src/policy/tenants-word.js';
 import { advise, weakestWayIn, weakestWayIntoAccount } from '../../src/policy/weakest-way-in.js';
 import { keyRank, rank, recoveryAllows } from './rulebook.js';
 import {
@@ -28,6 +29,12 @@ const CASES = STANDINGS.filter(
   { ...base, mailbox: true },
   ...(base.serverLevel === 'single' ? [{ ...base, mailbox: true, oneProofRecovery: true }] : []),
 ]);
+
+const weakestInNorth = (account) => weakestWayIn(account, 'north');
+const onlyInNorth = (account) => ({
+  ...account,
+  places: account.places.filter(({ tenant }) => tenant === 'north'),
+});
 
 const holdings = ({ factors, mailbox }) => (mailbox ? [...factors, MAILBOX] : factors);
 const asRecoveryProofs = (held) =>
@@ -104,14 +111,14 @@ describe('for every policy and account', () => {
   );
 
   it.each([
-    ['as a member', weakestWayIn, false],
-    ['by leaving a tenant too', weakestWayIntoAccount, true],
+    ['as a member who may have left all other tenants', weakestInNorth, onlyInNorth, false],
+    ['by leaving a tenant too', weakestWayIntoAccount, (account) => account, true],
   ])(
     'no sequence of steps gets in with less than the weakest way in, %s',
-    (_, report, leaving) => {
+    (_, report, atWorst, leaving) => {
       const { check, broken } = findings();
-      for (const account of CASES) {
-        const weakest = report(account);
+      for (const today of CASES) {
+        const [weakest, account] = [report(today), atWorst(today)];
         const thefts = subsets(holdings(account));
         const enough = (held) => getsIn(account, held, leaving);
         const less = thefts.find((held) => theftRank(held) < rank(weakest.level) && enough(held));
@@ -128,6 +135,12 @@ describe('for every policy and account', () => {
 
 describe('recovery', () => {
   const twoStep = standing([password, app, codes], { mailbox: true });
+
+  it("counts a tenant's link only if the owner's own proofs fall short", () => {
+    const shown = [{ proof: 'admin-link', tenant: 'north' }, { proof: 'totp' }];
+    expect(vouchingTenants(twoStep, shown, 'passkey')).toEqual(['north']);
+    expect(vouchingTenants(twoStep, [...shown, { proof: 'password' }], 'passkey')).toEqual([]);
+  });
 
   it('does not get round two-step sign-in with a password and a mailbox, or one proof twice', () => {
     expect(recoveryState(twoStep, ['password', 'mail-link'])).toEqual({

@@ -33,8 +33,11 @@ export const policyBars = ({ serverLevel, places }) => [
 export const policyRank = (standing) =>
   Math.max(...policyBars(standing).map(({ level }) => rank(level)));
 
-/** Grace waives a tenant's new level only for a member who cannot meet it yet. */
-export function barsToday({ serverLevel, places, factors, now }) {
+/** Grace waives a tenant's new level only for a member who is not yet known to be able to meet it. */
+export function barsToday({ serverLevel, places, factors: all, now }) {
+  const answered = all.filter(({ unproven }) => !unproven);
+  const keepsCodes = owns(answered, 'passkey', 'security-key', 'totp');
+  const factors = answered.filter(({ method }) => keepsCodes || method !== 'recovery-code');
   const today = ({ policy, role }) => {
     const waived = policy.grace?.until > now && !satisfies(factors, barOf(policy, role));
     return barOf(waived ? policy.grace.before : policy, role);
@@ -70,5 +73,6 @@ export function recoveryAllows(standing, proofs) {
     return gave('mail-link') && (lenient || factors.length === 1) ? ['password'] : [];
   }
   const oneIsEnough = oneProofRecovery || owns(factors, 'recovery-code') !== mailbox;
-  return lenient && oneIsEnough && gave('mail-link', 'recovery-code') ? both : [];
+  const hasRights = standing.operator || standing.places.some(({ role }) => role === 'admin');
+  return lenient && !hasRights && oneIsEnough && gave('mail-link', 'recovery-code') ? both : [];
 }

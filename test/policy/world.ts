@@ -70,6 +70,7 @@ const PLACES = [
   [member({ level: 'single', adminLevel: 'phr', forbidRememberedBrowsers: true }, 'admin')],
   [member({ level: 'single', adminLevel: 'phr', forbidRememberedBrowsers: true })],
   [member(BARS[3]), member(BARS[4], 'member', 'south')],
+  [member({ level: 'single' }, 'admin')],
 ];
 
 export const standing = (factors, more = {}) => ({

@@ -7,7 +7,7 @@ import {
   saveSession,
 } from '../../src/oidc/internals/session-model.js';
 import {
-  introspectsRefreshToken,
+  addToIntrospection,
   setRequestAcr,
   setSessionLogin,
   signInClaims,
@@ -86,15 +86,21 @@ describe('what the provider says of a sign-in', () => {
     expect(seen).toEqual(Array(3).fill({ acr: 'high', auth_time: 1000 }));
   });
 
-  it('is at hand after a refresh token is introspected, and not an access token', async () => {
-    const introspection = { enabled: true, allowedPolicy: () => true };
-    const op = await plainProvider({ features: { introspection } });
+  it('is at hand while a refresh token is introspected, and can be added to the answer', async () => {
+    const allowedPolicy = (ctx, _client, token) => {
+      if (token.kind === 'RefreshToken') addToIntrospection(token, signInClaims(ctx));
+      addToIntrospection(token, { asked: token.kind });
+      return true;
+    };
+    const op = await plainProvider({
+      features: { introspection: { enabled: true, allowedPolicy } },
+      extraTokenClaims: () => ({ own: 'kept' }),
+    });
     await op.signIn(OFFLINE, { acr: 'high', ts: 1000 });
     const { access_token, refresh_token } = await op.tokens();
-    const seen = [];
-    op.after = (ctx) => seen.push(introspectsRefreshToken(ctx) && signInClaims(ctx));
-    for (const token of [access_token, refresh_token])
-      await op.post('/token/introspection', { token });
-    expect(seen).toEqual([false, { acr: 'high', auth_time: 1000 }]);
+    const introspect = (token) => op.post('/token/introspection', { token });
+    expect(await introspect(access_token)).toMatchObject({ asked: 'AccessToken', own: 'kept' });
+    expect(await introspect(refresh_token)).toMatchObject({ acr: 'high', auth_time: 1000 });
+    expect([...op.adapters.RefreshToken.rows.values()].join()).not.toContain('asked');
   });
 });

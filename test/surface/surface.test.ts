@@ -9,9 +9,16 @@ afterAll(endProcesses);
 
 const pathTo = (name: string) => fileURLToPath(new URL(name, import.meta.url));
 
+/** A schema cannot say that these still hold for every request that the release accepted. */
+const ONLY_ON_REQUEST = [
+  // Left out with `mailOnly`. test/rules/addresses.test.ts holds it without.
+  'invite 201.url is always there',
+];
+
 describe('the build', () => {
   it.each(Object.keys(READERS))('keeps the released %s', async (kind) => {
-    expect(breaches(releasedFacts(kind), await READERS[kind]())).toEqual([]);
+    const today = [...(await READERS[kind]()), ...ONLY_ON_REQUEST];
+    expect(breaches(releasedFacts(kind), today)).toEqual([]);
   });
 
   it('compiles a program that was written for the released types', async () => {

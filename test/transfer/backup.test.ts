@@ -104,7 +104,7 @@ describe('an export', () => {
 
     expect(await findTenant(target, 'north')).toEqual(await findTenant(core, 'north'));
     expect(await findStoredClient(target, 'wiki')).toMatchObject({ client_secret: 'hunter2' });
-    expect(await readApiToken(target, token)).toMatchObject({ name: 'Sync' });
+    expect((await readApiToken(target, token)).data).toMatchObject({ name: 'Sync' });
     const lists = await Promise.all([
       accountDocuments(target).list({ group: GROUPS.members('north'), limit: 9 }),
       clientDocuments(target).list({ group: 'north', limit: 9 }),

@@ -28,7 +28,7 @@ async function expectWorking(url) {
   await jwtVerify(KNOWN.idToken, published, { currentDate: new Date(KNOWN.madeAt) });
   expect(await findTenant(core, 'north')).toMatchObject({ policy: { level: 'mfa' } });
   expect(await findStoredClient(core, 'wiki')).toMatchObject({ client_secret: KNOWN.clientSecret });
-  expect(await readApiToken(core, KNOWN.apiToken)).toMatchObject({ tenant: 'north' });
+  expect((await readApiToken(core, KNOWN.apiToken)).data).toMatchObject({ tenant: 'north' });
 }
 
 describe('data of format 1, which every later version must open', { timeout: 120_000 }, () => {

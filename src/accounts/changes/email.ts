@@ -1,4 +1,5 @@
 import type { Core } from '../../core/core.js';
+import { noteFormerLogin } from '../../events/former-logins.js';
 import { recordEvent } from '../../events/record-event.js';
 import { isEmail, normaliseLogin } from '../../input/names.js';
 import { type Outcome, refuse } from '../../outcomes/outcome.js';
@@ -31,6 +32,7 @@ export async function releaseLogin(core: Core, address: string, ownerId?: string
       : refuse('verified-meanwhile'),
   );
   if (!moved.ok) return;
+  await noteFormerLogin(core, address, account.id);
   notify(core, moved.account, 'login-released');
   await recordEvent(core, 'login-released', moved, { was: address });
 }
@@ -48,17 +50,44 @@ export async function proposeEmail(
   account: Account,
   typed: string,
   guard: Guard,
-): Promise<Outcome<object>> {
+): Promise<Outcome<{ account: Account }>> {
   const address = normaliseLogin(typed);
   if (!isEmail(address)) return refuse('email-invalid');
   if (address === account.email) return refuse('email-unchanged');
-  const saved = await updateAccount(
+  return updateAccount(
     core,
     account,
     async (current) =>
       (await guard(current)) ?? { ...current, pendingEmail: address, locale: core.caller.locale },
   );
-  return saved.ok ? mailVerification(core, saved.account) : saved;
+}
+
+/** What follows the write that gave an account this address, in place of the one that it had. */
+export async function announceEmail(
+  core: Core,
+  before: Account,
+  account: Account,
+  address: string,
+): Promise<void> {
+  await releaseLogin(core, address, account.id);
+  notify(core, before, 'email-changed');
+  await recordEvent(core, 'email-verified', { account }, { address });
+}
+
+/** The owner has shown something that only this mailbox got. It must still be the pending one. */
+export async function proveEmail(
+  core: Core,
+  account: Account,
+  address: string,
+): Promise<Outcome<{ account: Account }>> {
+  const saved = await updateAccount(core, account, (latest) =>
+    latest.pendingEmail === address
+      ? { ...latest, email: address, emailProvedAt: core.clock(), pendingEmail: undefined }
+      : refuse('link-expired'),
+  );
+  if (!saved.ok) return saved.reason === 'taken' ? refuse('email-taken') : saved;
+  await announceEmail(core, account, saved.account, address);
+  return saved;
 }
 
 /**
@@ -76,17 +105,7 @@ export async function verifyEmail(
   const { address } = link;
   const current = link.issuedAt >= (account.signedOutAt ?? 0) && address === account.pendingEmail;
   if (!current || !(await spendLink(core, token))) return refuse('link-expired');
-
-  const saved = await updateAccount(core, account, (latest) =>
-    latest.pendingEmail === address
-      ? { ...latest, email: address, pendingEmail: undefined }
-      : refuse('link-expired'),
-  );
-  if (!saved.ok) return saved.reason === 'taken' ? refuse('email-taken') : saved;
-  await releaseLogin(core, address, account.id);
-  notify(core, account, 'email-changed');
-  await recordEvent(core, 'email-verified', saved, { address });
-  return saved;
+  return proveEmail(core, account, address);
 }
 
 export function removePendingEmail(

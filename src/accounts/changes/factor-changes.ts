@@ -3,6 +3,7 @@ import { keyId } from '../../factors/webauthn/key-factor.js';
 import { tidyKeyName } from '../../input/names.js';
 import { type Outcome, type Refusal, refuse } from '../../outcomes/outcome.js';
 import { type Change, judgeChange, without } from '../../policy/changes.js';
+import type { Factor } from '../../policy/factors.js';
 import { type Evidence, has, type Method } from '../../policy/factors.js';
 import type { Account } from '../account.js';
 import { announceFactor } from '../notices.js';
@@ -35,20 +36,32 @@ export async function addFactor(
   account: Account,
   addition: Addition,
   guard: Guard,
-  alsoSet: Partial<Account> = {},
+  alsoSet?: (current: Account) => Partial<Account>,
 ): Promise<Outcome<Added>> {
   let codes: string[] | undefined;
   const saved = await updateAccount(core, account, async (current) => {
     const added = (await guard(current)) ?? withAddition(core, current, addition);
     if (!added.ok) return added;
     codes = added.codes;
-    return { ...added.account, ...alsoSet };
+    return { ...added.account, ...alsoSet?.(current) };
   });
   if (!saved.ok) return saved.reason === 'taken' ? refuse('already-added') : saved;
   const { method, name } = addition;
   if (method === 'password' || method === 'totp') await forgetFailures(core, account, [method]);
   await announceFactor(core, saved.account, 'factor-added', method, name);
   return { ...saved, codes };
+}
+
+/** The account with only these of its factors. */
+export function keepingOnly(account: Account, rest: readonly Factor[]): Account {
+  return {
+    ...account,
+    password: has(rest, 'password') ? account.password : undefined,
+    totp: has(rest, 'totp') ? account.totp : undefined,
+    recoveryCodes: has(rest, 'recovery-code') ? account.recoveryCodes : undefined,
+    keys: account.keys.filter(({ id }) => rest.some((left) => left.factorId === keyId(id))),
+    rememberedBrowsers: undefined,
+  };
 }
 
 export async function removeFactor(
@@ -61,16 +74,7 @@ export async function removeFactor(
     const factors = factorsOf(core, current);
     const rest = without(factors, method, factorId);
     if (rest.length === factors.length) return refuse('no-such-factor');
-    return (
-      (await guard(current)) ?? {
-        ...current,
-        password: has(rest, 'password') ? current.password : undefined,
-        totp: has(rest, 'totp') ? current.totp : undefined,
-        recoveryCodes: has(rest, 'recovery-code') ? current.recoveryCodes : undefined,
-        keys: current.keys.filter(({ id }) => rest.some((left) => left.factorId === keyId(id))),
-        rememberedBrowsers: undefined,
-      }
-    );
+    return (await guard(current)) ?? keepingOnly(current, rest);
   });
   const name = account.keys.find(({ id }) => keyId(id) === factorId)?.name;
   if (saved.ok) await announceFactor(core, saved.account, 'factor-removed', method, name);

@@ -1,9 +1,11 @@
 import type { MountedCore } from '../../core/apps.js';
 import type { Core } from '../../core/core.js';
+import { noteFormerLogin } from '../../events/former-logins.js';
 import { recordEvent } from '../../events/record-event.js';
 import { type Outcome, type Refusal, refuse } from '../../outcomes/outcome.js';
+import { administers } from '../../policy/rights.js';
 import type { Account } from '../account.js';
-import { administers, inTurn, isLastAdmin, lastAdminRefusal } from '../memberships/last-admin.js';
+import { inTurn, isLastAdmin, lastAdminRefusal } from '../memberships/last-admin.js';
 import { notify } from '../notices.js';
 import { accountDocuments, updateAccount } from '../repository.js';
 import { forgetFailures } from '../sign-in/throttle.js';
@@ -55,6 +57,7 @@ export async function deleteAccount(
   if (refusal) return refusal;
   await core.apps.endSessions(account.id);
   await forgetFailures(core, account);
+  await noteFormerLogin(core, account.login, account.id);
   notify(core, account, 'account-deleted');
   await recordEvent(core, 'account-deleted', { account }, {});
   return { ok: true };

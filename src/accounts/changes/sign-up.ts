@@ -2,8 +2,10 @@ import type { Core } from '../../core/core.js';
 import { recordEvent } from '../../events/record-event.js';
 import { isEmail, loginProblem } from '../../input/names.js';
 import { type Outcome, type Refusal, refuse } from '../../outcomes/outcome.js';
+import type { Account } from '../account.js';
 import { newAccount } from '../account.js';
 import { mailLink } from '../links.js';
+import type { Lookup } from '../repository.js';
 import { findClaimant, saveAccount } from '../repository.js';
 import { type Added, type Addition, withAddition } from './additions.js';
 import { holdsUnverifiedLogin, mailVerification, managesEmail, releaseLogin } from './email.js';
@@ -12,6 +14,8 @@ export interface Applicant {
   login: string;
   /** The login is an address, and a mailed link has proved it. */
   verified: boolean;
+  /** The address that an invitation has proved, for a login that is no address. */
+  invited?: { address: string; tenant: string };
 }
 
 /** `login-claimable`: it is taken, but the owner of that mailbox can have it. */
@@ -35,6 +39,16 @@ export async function mailClaim(core: Core, login: string): Promise<Outcome<obje
   return sent ? { ok: true } : refuse('too-many-mails');
 }
 
+/** An admin may have invited a mailbox of their own, so this address is their tenant's word. */
+async function invitedAddress(
+  core: Lookup,
+  { invited }: Applicant,
+  since: number,
+): Promise<Partial<Account>> {
+  if (!invited || (await findClaimant(core, invited.address)).account) return {};
+  return { email: invited.address, tenantsWords: [{ tenant: invited.tenant, since }] };
+}
+
 export async function signUp(
   core: Core,
   applicant: Applicant,
@@ -45,13 +59,15 @@ export async function signUp(
   if (refusal) return refusal;
   if (verified) await releaseLogin(core, login);
 
+  const createdAt = core.clock();
   const blank = newAccount({
     login,
     origin: 'sign-up',
-    createdAt: core.clock(),
+    createdAt,
     locale: core.caller.locale,
     email: verified ? login : undefined,
     pendingEmail: !verified && isEmail(login) ? login : undefined,
+    ...(await invitedAddress(core, applicant, addition.proof?.at ?? createdAt)),
   });
   const added = withAddition(core, blank, addition);
   if (!added.ok) return added;

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Core } from '../../core/core.js';
 import { UnavailableError } from '../../outcomes/errors.js';
 import { type Outcome, type Refusal, refuse } from '../../outcomes/outcome.js';
+import { administers } from '../../policy/rights.js';
 import { MINUTE } from '../../runtime/clock.js';
 import { findTenant } from '../../tenants/tenant.js';
 import type { Account } from '../account.js';
@@ -12,11 +13,6 @@ import { accountDocuments, GROUPS, updateAccount } from '../repository.js';
 const TURN_LIFE = MINUTE;
 const RETRY_MS = 25;
 const MAX_RETRIES = 200;
-
-export function administers({ memberships, suspended }: Account, tenant: string): boolean {
-  const place = memberships.find((membership) => membership.tenant === tenant);
-  return place?.role === 'admin' && !place.suspended && !suspended;
-}
 
 export async function isLastAdmin(
   core: Pick<Core, 'store'>,

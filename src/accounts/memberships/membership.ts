@@ -4,26 +4,20 @@ import { recordEvent, type Subject } from '../../events/record-event.js';
 import { type Outcome, type Refusal, refuse } from '../../outcomes/outcome.js';
 import { atLeast } from '../../policy/levels.js';
 import { meets } from '../../policy/requirements.js';
-import type { Standing } from '../../policy/rules.js';
+import type { Marks } from '../../policy/rights.js';
 import { type Role, requirementToday } from '../../policy/tenant-policy.js';
+import { instant } from '../../runtime/clock.js';
+import type { Tenant } from '../../tenants/tenant.js';
+import { findTenant } from '../../tenants/tenant.js';
 import type { Account, Membership } from '../account.js';
 import { updateAccount } from '../repository.js';
 import type { StandingSources } from '../standing.js';
 import { standingOf } from '../standing.js';
+import { departed, departureFrom, marksOn, withDeparture } from './departures.js';
 import { updateKeepingAnAdmin } from './last-admin.js';
 
 /** Every tenant of an account is read at each of its sign-ins. */
 const MAX_MEMBERSHIPS = 50;
-
-/** The tenant created the account, which has no place or role outside it. */
-export function isOwnedBy(
-  account: Account,
-  { places }: Pick<Standing, 'places'>,
-  tenant: string,
-): boolean {
-  const onlyHere = places.length > 0 && places.every((place) => place.tenant === tenant);
-  return account.createdBy === tenant && onlyHere && !account.operator;
-}
 
 export function membershipOf({ memberships }: Account, tenant: string): Membership | undefined {
   return memberships.find((place) => place.tenant === tenant);
@@ -40,36 +34,54 @@ export function withMembership(
   return { ...account, memberships };
 }
 
-/** An account that has left is its owner's, even if it joins the tenant that made it again. */
-export function withoutMembership(account: Account, tenant: string): Account {
-  return {
-    ...account,
-    memberships: account.memberships.filter((place) => place.tenant !== tenant),
-    createdBy: account.createdBy === tenant ? undefined : account.createdBy,
-  };
-}
-
 /** The subject of an event about a role outside the account's tenants. */
 export function unseenByTenants(account: Account): Subject {
   return { account: { ...account, memberships: [] } };
 }
 
-/** A member who joins again keeps any suspension, and is never demoted by it. */
+/** What the tenant holds against the account, as a member or from when it was one. */
+export function marksIn(account: Account, tenant: Tenant): Marks | undefined {
+  const seat = membershipOf(account, tenant.slug);
+  return seat ? marksOn(seat) : departureFrom(account, tenant);
+}
+
+/** Whoever joins again keeps any suspension or hold, and is never demoted by it. */
 export async function joinTenant(
   core: Core,
   account: Account,
-  tenant: string,
+  slug: string,
   role: Role,
+  {
+    invitation,
+    guard,
+  }: {
+    invitation?: Membership['invitation'];
+    guard?: (current: Account) => Refusal | undefined;
+  } = {},
 ): Promise<Outcome<{ account: Account }>> {
+  const tenant = await findTenant(core, slug);
+  if (!tenant) return refuse('invitation-expired');
   const saved = await updateAccount(core, account, (current) => {
-    const others = current.memberships.filter((place) => place.tenant !== tenant);
+    const others = current.memberships.filter((place) => place.tenant !== slug);
     if (others.length >= MAX_MEMBERSHIPS) return refuse('too-many-tenants');
-    const held = membershipOf(current, tenant);
-    const joined = { tenant, since: core.clock(), ...held };
+    const { suspended, onHold, barredAt, demotedAt } = marksIn(current, tenant) ?? {};
+    const held = membershipOf(current, slug);
+    const joined = {
+      tenant: slug,
+      since: instant(core.clock),
+      invitation,
+      suspended,
+      onHold,
+      barredAt,
+      demotedAt,
+      ...held,
+    };
     const memberships = [...others, { ...joined, role: held?.role === 'admin' ? held.role : role }];
-    return { ...current, memberships };
+    return guard?.(current) ?? { ...withDeparture(current, slug), memberships };
   });
-  if (saved.ok) await recordEvent(core, 'member-joined', { ...saved, tenant }, { role });
+  if (!saved.ok) return saved;
+  const named = invitation && { invitation: invitation.id, address: invitation.address ?? '' };
+  await recordEvent(core, 'member-joined', { ...saved, tenant: slug }, { role, ...named });
   return saved;
 }
 
@@ -89,10 +101,12 @@ async function endMembership(
   core: MountedCore,
   account: Account,
   tenant: string,
-  { evenAsLastAdmin }: { evenAsLastAdmin: boolean },
+  { how, evenAsLastAdmin }: { how: 'left' | 'removed'; evenAsLastAdmin: boolean },
 ): Promise<Outcome<{ account: Account }>> {
-  const change = (current: Account): Account | Refusal =>
-    membershipOf(current, tenant) ? withoutMembership(current, tenant) : refuse('not-a-member');
+  const change = (current: Account): Account | Refusal => {
+    const seat = membershipOf(current, tenant);
+    return seat ? departed(current, seat, how, instant(core.clock)) : refuse('not-a-member');
+  };
   const saved = evenAsLastAdmin
     ? await updateAccount(core, account, change)
     : await updateKeepingAnAdmin(core, account, tenant, change);
@@ -107,7 +121,7 @@ export function removeFromTenant(
   account: Account,
   tenant: string,
 ): Promise<Outcome<{ account: Account }>> {
-  return endMembership(core, account, tenant, { evenAsLastAdmin: false });
+  return endMembership(core, account, tenant, { how: 'removed', evenAsLastAdmin: false });
 }
 
 /**
@@ -120,5 +134,5 @@ export async function leaveTenant(
   tenant: string,
 ): Promise<Outcome<{ account: Account }>> {
   const evenAsLastAdmin = await lacksKeyFor(core, account, tenant);
-  return endMembership(core, account, tenant, { evenAsLastAdmin });
+  return endMembership(core, account, tenant, { how: 'left', evenAsLastAdmin });
 }

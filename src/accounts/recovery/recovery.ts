@@ -4,12 +4,16 @@ import { recordEvent } from '../../events/record-event.js';
 import { type Outcome, refuse } from '../../outcomes/outcome.js';
 import type { Evidence } from '../../policy/factors.js';
 import { bindable, OWN_PROOFS, type RecoveryProof } from '../../policy/recovery.js';
+import { targetHolds } from '../../policy/rights.js';
+import type { GivenProof } from '../../policy/tenants-word.js';
+import { tenantLinkProof, vouchingTenants } from '../../policy/tenants-word.js';
 import { MINUTE } from '../../runtime/clock.js';
-import type { Account, Claimant } from '../account.js';
+import type { Account, Claimant, Membership } from '../account.js';
+import { wordsOn } from '../account.js';
 import type { Added, Addition } from '../changes/additions.js';
 import { addFactor, type Guard } from '../changes/factor-changes.js';
+import { issuerStands } from '../issuers.js';
 import { type Link, mailLink } from '../links.js';
-import { isOwnedBy } from '../memberships/membership.js';
 import { notify } from '../notices.js';
 import { forgetFailures } from '../sign-in/throttle.js';
 import { type AccountStanding, livingProofs, standingOf } from '../standing.js';
@@ -32,23 +36,21 @@ export function mailRecoveryLink(core: Core, { account }: Claimant): void {
   core.background.run('mail (recovery-link)', () => mailLink(core, link, account.login));
 }
 
-/** A link is judged by the account as it is now, not as it was when the link was issued. */
-export function linkProof(
+/** A link is judged by its account and its issuer as they are now, not as they were. */
+export async function linkProof(
+  core: Core,
   account: Account,
   standing: AccountStanding,
   link: RecoveryLink,
-): RecoveryProof | undefined {
+): Promise<GivenProof | undefined> {
   if (link.accountId !== account.id || link.issuedAt < (account.signedOutAt ?? 0)) return undefined;
   if (link.purpose === 'recovery-link') {
-    return link.address === account.email ? 'mail-link' : undefined;
+    return link.address === account.email ? { proof: 'mail-link' } : undefined;
   }
-  if (link.tenant === undefined || isOwnedBy(account, standing, link.tenant)) {
-    return 'sole-admin-link';
-  }
-  const member = account.memberships.some(
-    ({ tenant, since }) => tenant === link.tenant && since <= link.issuedAt,
-  );
-  return member ? 'admin-link' : undefined;
+  const { tenant, listedIn = tenant, issuedAt } = link;
+  if (listedIn !== undefined && !targetHolds(account, listedIn, issuedAt)) return undefined;
+  const proof = tenant === undefined ? 'sole-admin-link' : tenantLinkProof(standing, tenant);
+  return proof && (await issuerStands(core, link)) ? { proof, tenant } : undefined;
 }
 
 /** A proof made by enrolling says nothing about who owned the account before. */
@@ -62,18 +64,43 @@ export function recoveryEvidence(
   );
 }
 
-export function recoveryProofs(
+export async function givenProofs(
+  core: Core,
   account: Account,
   standing: AccountStanding,
   recovery: Recovery,
-): RecoveryProof[] {
+): Promise<GivenProof[]> {
   if (account.suspended) return [];
   const evidence = recoveryEvidence(account, recovery, standing.now);
   const used = OWN_PROOFS.filter((proof) => evidence.some(({ method }) => method === proof));
-  const opened = recovery.links
-    .filter(({ at }) => standing.now - at <= PROOF_LIFE)
-    .flatMap((link) => linkProof(account, standing, link) ?? []);
-  return [...new Set([...used, ...opened])];
+  const opened = await Promise.all(
+    recovery.links
+      .filter(({ at }) => standing.now - at <= PROOF_LIFE)
+      .map((link) => linkProof(core, account, standing, link)),
+  );
+  return [...used.map((proof) => ({ proof })), ...opened.flatMap((given) => given ?? [])];
+}
+
+export function kindsOf(given: readonly GivenProof[]): RecoveryProof[] {
+  return [...new Set(given.map(({ proof }) => proof))];
+}
+
+/** The memberships that go on hold when these tenants' links are counted. */
+export function toHold({ memberships }: Account, vouching: readonly string[]): Membership[] {
+  return memberships.filter(({ tenant }) => vouching.length > 0 && !vouching.includes(tenant));
+}
+
+function onWordOf(account: Account, vouching: readonly string[], since: number): Partial<Account> {
+  const held = toHold(account, vouching);
+  const words = [...wordsOn(account), ...vouching.map((tenant) => ({ tenant, since }))];
+  return {
+    memberships: account.memberships.map((seat) =>
+      held.includes(seat) ? { ...seat, onHold: true } : seat,
+    ),
+    tenantsWords: words.filter(
+      (word, index) => words.findIndex(({ tenant }) => tenant === word.tenant) === index,
+    ),
+  };
 }
 
 /** Binds the new passkey or password. The same write voids every older proof and link. */
@@ -85,21 +112,30 @@ export async function completeRecovery(
   keepSession: string | undefined,
 ): Promise<Outcome<Added>> {
   let proofs: RecoveryProof[] = [];
+  let vouching: string[] = [];
   const guard: Guard = async (current) => {
     const standing = await standingOf(core, current);
-    proofs = recoveryProofs(current, standing, recovery);
-    const allowed = bindable(standing, proofs).some((method) => method === addition.method);
-    return allowed ? undefined : refuse('recovery-incomplete');
+    const given = await givenProofs(core, current, standing, recovery);
+    proofs = kindsOf(given);
+    const bound = bindable(standing, proofs).find((method) => method === addition.method);
+    if (!bound) return refuse('recovery-incomplete');
+    vouching = vouchingTenants(standing, given, bound);
+    return undefined;
   };
-  const added = await addFactor(core, account, addition, guard, {
-    signedOutAt: core.clock(),
+  const signedOutAt = core.clock();
+  const added = await addFactor(core, account, addition, guard, (current) => ({
+    ...onWordOf(current, vouching, addition.proof?.at ?? 0),
+    signedOutAt,
     rememberedBrowsers: undefined,
-  });
+  }));
   if (!added.ok) return added;
 
   await forgetFailures(core, account);
   await core.apps.endSessions(account.id, { keepSession });
   notify(core, added.account, 'recovered');
   await recordEvent(core, 'recovered', added, { proofs: proofs.join(' '), bound: addition.method });
+  for (const { tenant } of toHold(added.account, vouching)) {
+    await recordEvent(core, 'member-held', { ...added, tenant }, {});
+  }
   return added;
 }

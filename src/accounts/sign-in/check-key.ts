@@ -18,7 +18,7 @@ import { forgetFailures, switchedOff } from './throttle.js';
 export interface KeyRequest {
   /** Something that only this browser holds, such as the interaction's ID. */
   browser: string;
-  purpose: 'first-step' | 'second-step' | 'recovery';
+  purpose: 'first-step' | 'second-step' | 'recovery' | 'reclaim';
   method: StoredKey['method'];
   /** Absent when any discoverable passkey may answer. */
   claimant?: Claimant;

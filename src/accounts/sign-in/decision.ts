@@ -1,14 +1,19 @@
 import type { Core } from '../../core/core.js';
+import type { AccessRefusal } from '../../events/event-types.js';
 import { requestedLevel } from '../../policy/acr.js';
+import type { AddressStep, AddressWish } from '../../policy/addresses.js';
+import { addressStep } from '../../policy/addresses.js';
 import { changeRefusal, changeRequirement } from '../../policy/changes.js';
 import { mergeProofs } from '../../policy/combinations.js';
 import { type Evidence, has } from '../../policy/factors.js';
 import type { Level } from '../../policy/levels.js';
 import { type Enrollable, nextStep, type Step, stepBeforeChange } from '../../policy/next-step.js';
 import type { Requirement } from '../../policy/requirements.js';
+import { isActive } from '../../policy/rights.js';
 import { oldestSignIn, signInRequirements } from '../../policy/rules.js';
 import { SECOND } from '../../runtime/clock.js';
 import type { Account } from '../account.js';
+import type { TenantPlace } from '../places.js';
 import { type AccountStanding, livingProofs } from '../standing.js';
 import { isRemembered } from './remembered-browsers.js';
 
@@ -23,6 +28,7 @@ export interface Demand {
   maxAge?: number;
   /** The app asks that the person be offered this factor. */
   enrol?: Enrollable;
+  address?: AddressWish;
 }
 
 /** What a browser, or a refresh token, has shown for one account. */
@@ -37,7 +43,10 @@ export interface Shown {
 export type Decision =
   | Step
   | { step: 'asked-to-enrol'; method: Enrollable }
-  | { step: 'deny'; reason: 'suspended' | 'not-a-member' };
+  | AddressStep
+  | { step: 'deny'; reason: Denial };
+
+type Denial = 'suspended' | 'not-a-member' | 'on-hold';
 
 export interface Judged {
   decision: Decision;
@@ -45,14 +54,15 @@ export interface Judged {
   proofs: Evidence[];
 }
 
-export function denial(
+function denial(
   account: Account,
   { places }: AccountStanding,
   tenant: string | undefined,
-): 'suspended' | 'not-a-member' | undefined {
+): Denial | undefined {
   if (account.suspended) return 'suspended';
-  const admitted = places.some((place) => place.tenant === tenant && !place.suspended);
-  return tenant === undefined || admitted ? undefined : 'not-a-member';
+  const here = places.filter((place) => place.tenant === tenant && !place.suspended);
+  if (tenant === undefined || here.some(isActive)) return undefined;
+  return here.length > 0 ? 'on-hold' : 'not-a-member';
 }
 
 function askedRequirements(core: Pick<Core, 'acrNames'>, demand: Demand): Requirement[] {
@@ -110,7 +120,36 @@ export function judgeSignIn(
   const step = nextStep(standing, proofs, requirements);
   const reason = step.step === 'first-step' ? undefined : denial(account, standing, demand.tenant);
   if (reason) return { decision: { step: 'deny', reason }, proofs };
-  const enrolment =
-    step.step === 'finish' && demand.enrol && askedEnrolment(standing, proofs, demand.enrol);
-  return { decision: enrolment || step, proofs };
+  if (step.step !== 'finish') return { decision: step, proofs };
+  const wished =
+    (demand.address && addressStep(standing, proofs, demand.address)) ??
+    (demand.enrol && askedEnrolment(standing, proofs, demand.enrol));
+  return { decision: wished ?? step, proofs };
+}
+
+const DENIALS = ['suspended', 'not-a-member', 'on-hold', 'no-address'] as const;
+
+/** For the event log, when a request ends at this decision. */
+export function refusalAt(decision: { step: string; reason?: string }): AccessRefusal {
+  const denied = DENIALS.find((reason) => reason === decision.reason);
+  if (denied) return denied;
+  if (decision.step === 'first-step') return 'sign-in-needed';
+  if (decision.step.endsWith('-address')) return 'no-address';
+  return ['second-step', 'enrol', 'refuse'].includes(decision.step) ? 'level-not-met' : 'cancelled';
+}
+
+/**
+ * The tenants that any app may be told of. One that has signed the person out is left out until
+ * they sign in again. A suspension signs out too, but lifting it is enough here.
+ */
+export function tenantsShown(
+  core: Core,
+  account: Account,
+  standing: AccountStanding,
+  shown: Shown,
+): TenantPlace[] {
+  return standing.places.filter(isActive).filter(({ tenant, signedOutAt = 0, barredAt = 0 }) => {
+    if (signedOutAt <= barredAt) return true;
+    return judgeSignIn(core, account, standing, shown, { tenant }).decision.step === 'finish';
+  });
 }

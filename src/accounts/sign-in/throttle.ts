@@ -7,15 +7,19 @@ import { type Account, type Claimant, claimantOf } from '../account.js';
 /** Keys are not here: a signature cannot be guessed, so wrong answers never lock a key out. */
 export type Guessable = 'password' | 'totp' | 'recovery-code';
 
+/** A code that is mailed to verify an address is counted too, though it is no factor. */
+type Counted = Guessable | 'mailed-code';
+
 const FREE_FAILURES = 5;
 const FIRST_WAIT = 15 * SECOND;
 /** NIST SP 800-63B-4, section 3.2.2. */
 const SWITCH_OFF_AT = 100;
 /** A recovery code cannot be guessed either, so a long wait would only keep its owner out. */
-const LONGEST_WAIT: Record<Guessable, number> = {
+const LONGEST_WAIT: Record<Counted, number> = {
   password: HOUR,
   totp: HOUR,
   'recovery-code': MINUTE,
+  'mailed-code': HOUR,
 };
 /** Counts for logins that do not exist are dropped in the end, or anyone could fill the disk. */
 const UNKNOWN_LOGIN_LIFE = 30 * DAY;
@@ -33,18 +37,18 @@ function counters({ store }: Pick<Core, 'store'>): Documents<Failures> {
 function counterId(
   core: Pick<Core, 'keyring'>,
   { account, login }: Claimant,
-  method: Guessable,
+  method: Counted,
 ): string {
   return account
     ? `${method}:${account.id}`
     : `unknown-${method}:${core.keyring.sign('unknown-login', login).toString('base64url')}`;
 }
 
-function isOff(method: Guessable, count: number): boolean {
-  return method !== 'recovery-code' && count >= SWITCH_OFF_AT;
+function isOff(method: Counted, count: number): boolean {
+  return (method === 'password' || method === 'totp') && count >= SWITCH_OFF_AT;
 }
 
-function waitAfter(method: Guessable, count: number): number {
+function waitAfter(method: Counted, count: number): number {
   if (count <= FREE_FAILURES) return 0;
   return Math.min(FIRST_WAIT * 2 ** (count - FREE_FAILURES - 1), LONGEST_WAIT[method]);
 }
@@ -67,7 +71,7 @@ async function writeFailures(
 export async function admitGuess(
   core: Pick<Core, 'store' | 'clock' | 'keyring'>,
   claimant: Claimant,
-  method: Guessable,
+  method: Counted,
 ): Promise<Outcome<{ last: boolean }>> {
   const id = counterId(core, claimant, method);
   for (;;) {
@@ -90,7 +94,7 @@ export async function admitGuess(
 export async function takeBackGuess(
   core: Pick<Core, 'store' | 'keyring'>,
   claimant: Claimant,
-  method: Guessable,
+  method: Counted,
 ): Promise<void> {
   const id = counterId(core, claimant, method);
   for (;;) {
@@ -104,7 +108,7 @@ export async function takeBackGuess(
 export async function forgetFailures(
   core: Pick<Core, 'store' | 'keyring'>,
   account: Account,
-  methods: readonly Guessable[] = ['password', 'totp', 'recovery-code'],
+  methods: readonly Counted[] = ['password', 'totp', 'recovery-code', 'mailed-code'],
 ): Promise<void> {
   const ids = methods.map((method) => counterId(core, claimantOf(account), method));
   await Promise.all(ids.map((id) => counters(core).remove(id)));

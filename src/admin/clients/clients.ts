@@ -4,8 +4,14 @@ import { recordEvent } from '../../events/record-event.js';
 import type { Outcome, Refusal } from '../../outcomes/outcome.js';
 import { refuse } from '../../outcomes/outcome.js';
 import { randomToken } from '../../secrets/tokens.js';
-import type { ClientSettings } from '../../tenants/clients.js';
-import { clientDocuments, findStoredClient, writeClient } from '../../tenants/clients.js';
+import type { Versioned } from '../../store/store.js';
+import type { ClientSettings, StoredClient } from '../../tenants/clients.js';
+import {
+  clientDocuments,
+  findStoredClient,
+  removeClient,
+  writeClient,
+} from '../../tenants/clients.js';
 import { findTenant } from '../../tenants/tenant.js';
 import { operation } from '../operation/operation.js';
 import { onePage, pageOf, pageQuery } from '../operation/paging.js';
@@ -21,7 +27,7 @@ function noSuchClient(core: MountedCore, id: string): Refusal {
 async function save(
   core: MountedCore,
   { client_secret: given, ...metadata }: ClientSettings,
-  { version, kept }: { version: number; kept?: unknown },
+  { before, kept }: { before?: Versioned<StoredClient>; kept?: unknown } = {},
 ): Promise<Outcome<NewClientView>> {
   const tenant = typeof metadata.tenant === 'string' ? metadata.tenant : undefined;
   if (tenant !== undefined && !(await findTenant(core, tenant))) return refuse('no-such-tenant');
@@ -31,8 +37,8 @@ async function save(
   const client = secret === undefined ? metadata : { ...metadata, client_secret: secret };
   const problem = await core.apps.problemWith(client);
   if (problem) return refuse('client-invalid', { problem });
-  if (!(await writeClient(core, client, version))) {
-    return refuse(version === 0 ? 'client-id-taken' : 'client-changed-meanwhile');
+  if (!(await writeClient(core, client, before))) {
+    return refuse(before ? 'client-changed-meanwhile' : 'client-id-taken');
   }
   await recordEvent(core, 'client-saved', { tenant }, { client: client.client_id });
   return { ...metadata, client_secret: fresh, ok: true };
@@ -85,7 +91,7 @@ export const createClient = operation({
   async perform({ core }, input) {
     const client_id = input.client_id ?? crypto.randomUUID();
     if (await core.apps.knows(client_id)) return refuse('client-id-taken');
-    return save(core, { ...withDefaults(input), client_id }, { version: 0 });
+    return save(core, { ...withDefaults(input), client_id });
   },
 });
 
@@ -121,7 +127,7 @@ export const replaceClient = operation({
     const stored = await clientDocuments(core).get(id);
     if (!stored) return noSuchClient(core, id);
     const kept = (await findStoredClient(core, id))?.client_secret;
-    return save(core, { ...withDefaults(input), client_id: id }, { version: stored.version, kept });
+    return save(core, { ...withDefaults(input), client_id: id }, { before: stored, kept });
   },
 });
 
@@ -139,7 +145,7 @@ export const renewClientSecret = operation({
     const stored = await clientDocuments(core).get(id);
     if (!stored) return noSuchClient(core, id);
     if (!usesSecret(stored.data.metadata)) return refuse('client-has-no-secret');
-    return save(core, stored.data.metadata, stored);
+    return save(core, stored.data.metadata, { before: stored });
   },
 });
 
@@ -154,7 +160,7 @@ export const deleteClient = operation({
   async perform({ core, id }) {
     const stored = await clientDocuments(core).get(id);
     if (!stored) return noSuchClient(core, id);
-    if (!(await clientDocuments(core).remove(id))) return refuse('no-such-client');
+    if (!(await removeClient(core, id))) return refuse('no-such-client');
     const { tenant } = stored.data.metadata;
     const subject = { tenant: typeof tenant === 'string' ? tenant : undefined };
     await recordEvent(core, 'client-deleted', subject, { client: id });

@@ -13,6 +13,7 @@ export const clientInput = z
     grant_types: z.array(z.string()).optional().describe('authorization_code by default'),
     token_endpoint_auth_method: z.string().optional(),
     skip_consent: z.boolean().optional().describe('Do not ask people for consent'),
+    require_email: z.boolean().optional().describe('Let nobody in without a verified address'),
     min_level: level.optional(),
     tenant: slug.optional().describe('Admit only its members'),
   })

@@ -1,22 +1,20 @@
 import { z } from 'zod';
-import { findClaimant } from '../../accounts/repository.js';
 import { EVENT_TYPES } from '../../events/event-types.js';
 import type { Outcome } from '../../outcomes/outcome.js';
 import type { Read } from '../../store/batches.js';
 import { inBatches } from '../../store/batches.js';
+import type { StoredEvent } from '../../store/store.js';
 import type { Tenant } from '../../tenants/tenant.js';
 import type { CommandForm } from '../operation/command-form.js';
+import { moment } from '../operation/fields.js';
 import type { Work } from '../operation/operation.js';
 import { operation } from '../operation/operation.js';
 import type { Listed, PageQuery } from '../operation/paging.js';
 import { onePage, pageOf, pageQuery } from '../operation/paging.js';
+import { readByLogin } from './by-login.js';
 import type { EventView } from './event-view.js';
 import { eventView, viewEvent } from './event-view.js';
 import { csvOf } from './events-csv.js';
-
-const moment = z
-  .union([z.iso.datetime({ offset: true }), z.iso.date()], 'use a date such as 2030-01-31')
-  .refine((text) => Date.parse(text) >= 0, 'use a date from 1970 on');
 
 export const eventFilter = z.strictObject({
   type: z.enum(EVENT_TYPES).optional().describe('One kind of event'),
@@ -34,18 +32,20 @@ export type EventFilter = z.output<typeof eventFilter>;
 type OnLog = Work & { tenant?: Tenant };
 
 async function readerOf({ core, tenant }: OnLog, filter: EventFilter): Promise<Read<EventView>> {
-  const named = filter.login === undefined ? undefined : await findClaimant(core, filter.login);
   const query = {
     tenant: tenant?.slug,
     type: filter.type,
-    // No account has the empty ID, so an unknown login reads just as a stranger's does.
-    accountId: named ? (named.account?.id ?? '') : filter.accountId,
+    accountId: filter.accountId,
     // What is older than the tenant belongs to an earlier one with its slug.
     since: Math.max(filter.since ? Date.parse(filter.since) : 0, tenant?.createdAt ?? 0),
     until: filter.until ? Date.parse(filter.until) : undefined,
   };
+  const read: Read<StoredEvent> =
+    filter.login === undefined
+      ? (range) => core.store.events.list({ ...query, ...range })
+      : await readByLogin(core, filter.login, query);
   return async (range) => {
-    const { items, next } = await core.store.events.list({ ...query, ...range });
+    const { items, next } = await read(range);
     return { items: items.map((event) => viewEvent(event, tenant?.slug)), next };
   };
 }

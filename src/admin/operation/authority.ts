@@ -1,5 +1,5 @@
 import type { Account } from '../../accounts/account.js';
-import { administers } from '../../accounts/memberships/last-admin.js';
+import type { Issuer } from '../../accounts/issuers.js';
 import { membershipOf } from '../../accounts/memberships/membership.js';
 import type { MountedCore } from '../../core/apps.js';
 import { withCaller } from '../../core/core.js';
@@ -7,12 +7,14 @@ import { type Outcome, type Refusal, refuse } from '../../outcomes/outcome.js';
 import { recent } from '../../policy/changes.js';
 import type { Evidence } from '../../policy/factors.js';
 import { meets } from '../../policy/requirements.js';
+import { administers } from '../../policy/rights.js';
 import { findTenant, type Tenant } from '../../tenants/tenant.js';
 
 export type Authority =
   /** The operator's token, or the command line. */
-  | { kind: 'operator' }
-  | { kind: 'token'; tenant: string }
+  | { kind: 'operator'; issuer?: Issuer }
+  /** A tenant's token. It has `lapsed` if its issuer is no longer an admin. */
+  | { kind: 'token'; tenant: string; issuer?: Issuer; lapsed?: boolean }
   /** Someone in the console, with the proofs of their sign-in. */
   | { kind: 'person'; account: Account; proofs: readonly Evidence[] };
 
@@ -28,6 +30,12 @@ export type Need = 'any' | 'recent';
 /** `actor` goes into every event. */
 export function actingAs(core: MountedCore, authority: Authority, actor: string): Acting {
   return { core: withCaller(core, { actor }), authority };
+}
+
+/** What is recorded with a link or an invitation, so that it ends with its source. */
+export function issuerOf({ authority }: Acting): Issuer | undefined {
+  if (authority.kind !== 'person') return authority.issuer;
+  return { kind: 'person', id: authority.account.id, name: authority.account.login };
 }
 
 export function isTwoFactor(proofs: readonly Evidence[]): boolean {

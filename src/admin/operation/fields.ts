@@ -34,3 +34,13 @@ export type LinkView = z.output<typeof linkView>;
 export function linkInWords({ url, expiresAt }: LinkView): string {
   return `${url}\nIt works once, until ${expiresAt}.`;
 }
+
+export const moment = z
+  .union([z.iso.datetime({ offset: true }), z.iso.date()], 'use a date such as 2030-01-31')
+  .refine((text) => Date.parse(text) >= 0, 'use a date from 1970 on');
+
+/** Of an open link or invitation. */
+export const issuedFields = {
+  issuer: z.string().optional().describe('A login, or a token. Absent for the command line'),
+  void: z.boolean().describe('It does not work, since its issuer or its target has lost a right'),
+};

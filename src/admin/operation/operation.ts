@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Outcome } from '../../outcomes/outcome.js';
+import { refuse } from '../../outcomes/outcome.js';
 import type { Acting } from './authority.js';
 import type { CommandForm } from './command-form.js';
 import { parseInput } from './parse-input.js';
@@ -29,6 +30,10 @@ interface Declaration<On extends keyof Subjects, Input, Schema extends AnswerSch
   on: On;
   /** It hands out power or cannot be undone, so a person must just have signed in. */
   recent?: true | ((input: Input) => boolean);
+  /** A token whose issuer is gone may still do this, as it may any `GET`. */
+  lapsedTokenMay?: true;
+  /** It is also about someone who has left, and is still under the tenant's suspension. */
+  orBarred?: true;
   /** The query of a `GET`, and otherwise the JSON body. */
   input?: z.ZodType<Input>;
   /** Without one the status is 204. */
@@ -84,8 +89,17 @@ export function operation<
     const { acting, id = '' } = call;
     const need = recent === true || recent?.(parsed.input) ? 'recent' : 'any';
     const slug = slugFor(call, parsed.input);
-    const opened = await openSubject({ acting, slug, id }, { right, on, need });
+    const opened = await openSubject({ acting, slug, id }, { ...declared, need });
     if (!opened.ok) return opened;
+    const { authority } = acting;
+    if (
+      authority.kind === 'token' &&
+      authority.lapsed &&
+      method !== 'GET' &&
+      !declared.lapsedTokenMay
+    ) {
+      return refuse('token-lapsed');
+    }
     // `openSubject` has found all that `on` names.
     const work: Work = { ...acting, ...opened, id };
     return declared.perform(work as Work<On>, parsed.input);

@@ -1,4 +1,5 @@
 import type { Account } from '../../accounts/account.js';
+import { barredFrom } from '../../accounts/account.js';
 import { membershipOf } from '../../accounts/memberships/membership.js';
 import type { Lookup } from '../../accounts/repository.js';
 import { accountDocuments, findAccount, fromStored } from '../../accounts/repository.js';
@@ -41,7 +42,7 @@ async function findRecord(core: Lookup, id: string): Promise<Account | undefined
 /** Checks the right, and only then looks for the subject. */
 export async function openSubject(
   { acting, slug, id = '' }: Call,
-  { right, on, need }: { right: Right; on: keyof Subjects; need: Need },
+  { right, on, need, orBarred }: { right: Right; on: keyof Subjects; need: Need; orBarred?: true },
 ): Promise<Outcome<Partial<Subjects['member']>>> {
   const operatorOnly = right === 'operator' || (right === 'admin' && slug === undefined);
   const refusal = operatorOnly ? operatorRefusal(acting, need) : undefined;
@@ -51,6 +52,10 @@ export async function openSubject(
   if (!opened.ok || on === 'server' || on === 'tenant') return opened;
 
   const account = await findRecord(acting.core, id);
-  const found = account && (slug === undefined || membershipOf(account, slug));
+  const found =
+    account &&
+    (slug === undefined ||
+      membershipOf(account, slug) ||
+      (orBarred && barredFrom(account).includes(slug)));
   return found ? { ...opened, account } : refuse(`no-such-${on}`);
 }

@@ -7,6 +7,7 @@ import type { Subject } from '../../events/record-event.js';
 import { recordEvent } from '../../events/record-event.js';
 import type { Outcome, Refusal } from '../../outcomes/outcome.js';
 import { refuse } from '../../outcomes/outcome.js';
+import { instant } from '../../runtime/clock.js';
 import { isOperator, isSelf } from '../operation/authority.js';
 import { operation } from '../operation/operation.js';
 import type { OnPerson, Power } from './power.js';
@@ -67,9 +68,11 @@ async function suspend(work: OnPerson): Promise<Outcome<ReachView>> {
   const { core } = work;
   const changed = await changeAccess(work, (current, power) => {
     if (isSelf(work, current)) return refuse('not-yourself');
-    const out = signedOut(current, power, core.clock());
-    if (power.tenant === undefined) return { ...out, suspended: true, suspendedBy: undefined };
-    const barred = withMembership(out, power.tenant, { suspended: true });
+    const barredAt = instant(core.clock);
+    const out = signedOut(current, power, Math.floor(barredAt));
+    if (power.tenant === undefined)
+      return { ...out, suspended: true, suspendedBy: undefined, barredAt };
+    const barred = withMembership(out, power.tenant, { suspended: true, barredAt });
     // Suspending again must not turn the operator's suspension into one that the tenant can lift.
     if (power.reach === 'membership' || current.suspended) return barred;
     return { ...barred, suspended: true, suspendedBy: power.tenant };
@@ -87,7 +90,11 @@ async function liftSuspension(work: OnPerson): Promise<Outcome<ReachView>> {
     }
     const lifted = { ...current, suspended: undefined, suspendedBy: undefined };
     const tenant = work.tenant?.slug ?? current.suspendedBy;
-    return tenant === undefined ? lifted : withMembership(lifted, tenant, { suspended: undefined });
+    if (tenant === undefined) return lifted;
+    const departures = current.departures?.map((left) =>
+      left.tenant === tenant ? { ...left, suspended: undefined } : left,
+    );
+    return withMembership({ ...lifted, departures }, tenant, { suspended: undefined });
   });
   if (!changed.ok) return changed;
   await recordEvent(work.core, 'unsuspended', changed.subject, { reach: changed.reach });
@@ -110,6 +117,7 @@ export const suspendMember = operation({
   summary: 'Suspend a member',
   right: 'admin',
   on: 'member',
+  lapsedTokenMay: true,
   answer: reachView,
   route: 'PUT /tenants/:slug/members/:id/suspension',
   command: { usage: 'tenant suspend <slug> <user>' },
@@ -118,9 +126,10 @@ export const suspendMember = operation({
 
 export const liftMemberSuspension = operation({
   name: 'liftMemberSuspension',
-  summary: "Lift a member's suspension",
+  summary: "Lift a member's suspension, or a former member's",
   right: 'admin',
   on: 'member',
+  orBarred: true,
   answer: reachView,
   route: 'DELETE /tenants/:slug/members/:id/suspension',
   command: { usage: 'tenant lift <slug> <user>' },

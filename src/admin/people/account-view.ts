@@ -5,10 +5,13 @@ import { date, dateOf, role } from '../operation/fields.js';
 import { personView, viewPerson } from './people.js';
 
 export const accountView = personView.extend({
-  email: z.string().optional(),
+  email: z.string().optional().describe('Proved, or vouched for'),
+  unverifiedEmail: z.string().optional(),
   operator: z.boolean(),
   createdAt: date,
-  tenants: z.array(z.object({ slug: z.string(), role, suspended: z.boolean() })),
+  tenants: z.array(
+    z.object({ slug: z.string(), role, suspended: z.boolean(), onHold: z.boolean() }),
+  ),
 });
 
 export type AccountView = z.output<typeof accountView>;
@@ -17,12 +20,14 @@ export function viewAccount(account: Account, standing: AccountStanding): Accoun
   return {
     ...viewPerson(account, standing),
     email: account.email,
+    unverifiedEmail: account.pendingEmail,
     operator: account.operator === true,
     createdAt: dateOf(account.createdAt),
-    tenants: account.memberships.map(({ tenant, role, suspended }) => ({
+    tenants: account.memberships.map(({ tenant, role, suspended, onHold }) => ({
       slug: tenant,
       role,
       suspended: suspended === true,
+      onHold: onHold === true,
     })),
   };
 }

@@ -1,85 +1,22 @@
 import { z } from 'zod';
-import { newAccount } from '../../accounts/account.js';
+import { announceEmail } from '../../accounts/changes/email.js';
 import { deleteAccount as eraseAccount } from '../../accounts/changes/lifecycle.js';
-import { findClaimant, saveAccount } from '../../accounts/repository.js';
+import { notify } from '../../accounts/notices.js';
+import { updateAccount } from '../../accounts/repository.js';
 import { forgetFailures, switchedOff } from '../../accounts/sign-in/throttle.js';
 import { standingOf } from '../../accounts/standing.js';
 import { recordEvent } from '../../events/record-event.js';
-import { newPassword } from '../../factors/password.js';
-import { passwordProblem } from '../../factors/password-rules.js';
-import { isEmail, loginProblem, normaliseLogin } from '../../input/names.js';
 import { refuse } from '../../outcomes/outcome.js';
 import { isSelf } from '../operation/authority.js';
-import { name, role, slug } from '../operation/fields.js';
+import { name } from '../operation/fields.js';
 import { operation } from '../operation/operation.js';
 import { pageOf, searchQuery } from '../operation/paging.js';
 import { accountView, viewAccount } from './account-view.js';
+import { addressChange, addressFields } from './address.js';
 import { listPeople } from './people.js';
-
-const accountInput = z
-  .strictObject({
-    login: z.string(),
-    name: name.optional().describe("The person's name"),
-    password: z.string().optional().describe('Without one, issue a recovery link next'),
-    tenant: slug.optional().describe('The tenant that manages it'),
-    role: role.optional(),
-  })
-  .refine(({ tenant, role }) => tenant !== undefined || role === undefined, {
-    path: ['role'],
-    message: 'a role needs a tenant',
-  });
 
 const accountDetails = accountView.extend({
   switchedOff: z.array(z.string()).describe('Factors that wrong guesses have turned off'),
-});
-
-/** With a tenant, the account is that tenant's own until it has a place or role anywhere else. */
-export const createAccount = operation({
-  name: 'createAccount',
-  summary: "Create an account. A tenant's token must name its tenant",
-  right: 'admin',
-  on: 'server',
-  recent: ({ role }) => role === 'admin',
-  input: accountInput,
-  answer: z.object({ id: z.string() }),
-  route: 'POST /accounts',
-  creates: true,
-  command: {
-    usage: 'user create <login>',
-    fromStdin: 'password',
-    says({ id }, { password }) {
-      const next =
-        password === undefined ? '\nIt has no way in yet: "user recovery-link" prints one.' : '';
-      return `Created the account ${id}.${next}`;
-    },
-  },
-  async perform({ core }, { login: typed, name, password, tenant, role = 'member' }) {
-    if (core.directory) return refuse('accounts-in-directory');
-
-    const login = normaliseLogin(typed);
-    const { minLength } = core.settings.password;
-    const problem =
-      loginProblem(login) ??
-      (password === undefined ? undefined : await passwordProblem(password, { minLength, login }));
-    if (problem) return refuse(problem, { minLength });
-    if ((await findClaimant(core, login)).account) return refuse('login-in-use');
-
-    const now = core.clock();
-    const account = newAccount({
-      login,
-      name,
-      origin: 'admin',
-      createdAt: now,
-      createdBy: tenant,
-      pendingEmail: isEmail(login) ? login : undefined,
-      password: password === undefined ? undefined : (await newPassword(password, now)).stored,
-      memberships: tenant === undefined ? [] : [{ tenant, role, since: now }],
-    });
-    if (!(await saveAccount(core, account)).ok) return refuse('login-in-use');
-    await recordEvent(core, 'account-created', { account }, { origin: 'admin' });
-    if (tenant !== undefined) await recordEvent(core, 'member-joined', { account }, { role });
-    return { ok: true, id: account.id };
-  },
 });
 
 export const listAccounts = operation({
@@ -105,6 +42,35 @@ export const showAccount = operation({
   async perform({ core, account }) {
     const view = viewAccount(account, await standingOf(core, account));
     return { ok: true, ...view, switchedOff: await switchedOff(core, account) };
+  },
+});
+
+export const editAccount = operation({
+  name: 'editAccount',
+  summary: "Change an account's name or address, or vouch for the address",
+  right: 'operator',
+  on: 'account',
+  recent: true,
+  input: z.strictObject({ name: name.optional(), ...addressFields }),
+  answer: accountView,
+  route: 'PATCH /accounts/:id',
+  command: { usage: 'user edit <user>' },
+  async perform({ core, account }, input) {
+    if (core.directory) return refuse('accounts-in-directory');
+    const saved = await updateAccount(core, account, (current) => {
+      const address = addressChange(current, input);
+      return address.ok
+        ? { ...current, ...address.fields, name: input.name ?? current.name }
+        : address;
+    });
+    if (!saved.ok) return saved.reason === 'taken' ? refuse('email-taken') : saved;
+    const { email } = saved.account;
+    if (email !== account.email) {
+      if (email) await announceEmail(core, account, saved.account, email);
+      else notify(core, account, 'email-changed');
+    }
+    await recordEvent(core, 'account-edited', saved, { fields: Object.keys(input).join(' ') });
+    return { ok: true, ...viewAccount(saved.account, await standingOf(core, saved.account)) };
   },
 });
 

@@ -1,10 +1,14 @@
+import type { Account } from '../../accounts/account.js';
+import { wordsOn } from '../../accounts/account.js';
 import { inviteOperator } from '../../accounts/memberships/invitations.js';
 import { unseenByTenants } from '../../accounts/memberships/membership.js';
 import { GROUPS, updateAccount } from '../../accounts/repository.js';
 import { recordEvent } from '../../events/record-event.js';
-import type { Outcome } from '../../outcomes/outcome.js';
+import type { Outcome, Refusal } from '../../outcomes/outcome.js';
 import { refuse } from '../../outcomes/outcome.js';
-import { isSelf } from '../operation/authority.js';
+import { mustReclaim } from '../../policy/tenants-word.js';
+import { instant } from '../../runtime/clock.js';
+import { isSelf, issuerOf } from '../operation/authority.js';
 import { dateOf, linkInWords, linkView } from '../operation/fields.js';
 import type { Work } from '../operation/operation.js';
 import { operation } from '../operation/operation.js';
@@ -16,10 +20,14 @@ import { listPeople } from './people.js';
 async function setOperator(work: Work<'account'>, operator: boolean): Promise<Outcome<object>> {
   const { core, account } = work;
   if (isSelf(work, account)) return refuse('not-yourself');
-  const saved = await updateAccount(core, account, (current) => ({
-    ...current,
-    operator: operator || undefined,
-  }));
+  const saved = await updateAccount(core, account, (current): Account | Refusal => {
+    if (operator) {
+      return mustReclaim(wordsOn(current)) && !current.operator
+        ? refuse('owner-must-accept')
+        : { ...current, operator };
+    }
+    return { ...current, operator: undefined, demotedAt: instant(core.clock) };
+  });
   if (!saved.ok) return saved;
   const type = operator ? 'operator-added' : 'operator-removed';
   await recordEvent(core, type, unseenByTenants(saved.account), {});
@@ -71,8 +79,9 @@ export const issueOperatorLink = operation({
   route: 'POST /operator-link',
   creates: true,
   command: { usage: 'user operator-link', says: linkInWords },
-  async perform({ core }) {
-    const { url, expiresAt } = await inviteOperator(core);
+  async perform(work) {
+    const { core } = work;
+    const { url, expiresAt } = await inviteOperator(core, issuerOf(work));
     await recordEvent(core, 'operator-invited', {}, {});
     return { ok: true, url, expiresAt: dateOf(expiresAt) };
   },

@@ -6,7 +6,7 @@ import type { StandingSources } from '../../accounts/standing.js';
 import { type AccountStanding, hostLevelOf, standingIn } from '../../accounts/standing.js';
 import { normaliseLogin } from '../../input/names.js';
 import type { Outcome } from '../../outcomes/outcome.js';
-import { weakestWayIn } from '../../policy/weakest-way-in.js';
+import { weakestWayIn, weakestWayIntoAccount } from '../../policy/weakest-way-in.js';
 import { findTenant, type Tenant } from '../../tenants/tenant.js';
 import { level } from '../operation/fields.js';
 import type { SearchQuery } from '../operation/paging.js';
@@ -23,13 +23,20 @@ export const personView = z.object({
 
 export type PersonView = z.output<typeof personView>;
 
-export function viewPerson(account: Account, standing: AccountStanding): PersonView {
+/** As a tenant sees a member, or else as the operator sees the account. */
+export function viewPerson(
+  account: Account,
+  standing: AccountStanding,
+  tenant?: string,
+): PersonView {
+  const weakest =
+    tenant === undefined ? weakestWayIntoAccount(standing) : weakestWayIn(standing, tenant);
   return {
     id: account.id,
     login: account.login,
     name: account.name,
     methods: [...new Set(standing.factors.map(({ method }) => method))],
-    weakestLevel: weakestWayIn(standing).level,
+    weakestLevel: weakest.level,
     suspended: account.suspended === true,
   };
 }

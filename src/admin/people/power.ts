@@ -1,8 +1,10 @@
 import type { Account } from '../../accounts/account.js';
-import { isOwnedBy, membershipOf } from '../../accounts/memberships/membership.js';
+import { barredFrom } from '../../accounts/account.js';
+import { membershipOf } from '../../accounts/memberships/membership.js';
 import { standingOf } from '../../accounts/standing.js';
 import type { Outcome } from '../../outcomes/outcome.js';
 import { refuse } from '../../outcomes/outcome.js';
+import { isManagedBy } from '../../policy/tenants-word.js';
 import { isOperator } from '../operation/authority.js';
 import type { Work } from '../operation/operation.js';
 
@@ -16,7 +18,12 @@ export type Power = { reach: 'account'; tenant?: string } | { reach: 'membership
 export async function powerOver(work: OnPerson, account: Account): Promise<Outcome<Power>> {
   if (isOperator(work)) return { ok: true, reach: 'account' };
   const tenant = work.tenant?.slug;
-  if (tenant === undefined || !membershipOf(account, tenant)) return refuse('no-such-member');
-  const owned = isOwnedBy(account, await standingOf(work.core, account), tenant);
-  return { ok: true, reach: owned ? 'account' : 'membership', tenant };
+  if (tenant === undefined) return refuse('no-such-member');
+  if (!membershipOf(account, tenant)) {
+    // Over someone who has left, it keeps only the power to undo its own suspension.
+    if (!barredFrom(account).includes(tenant)) return refuse('no-such-member');
+    return { ok: true, reach: account.suspendedBy === tenant ? 'account' : 'membership', tenant };
+  }
+  const managed = isManagedBy(await standingOf(work.core, account), tenant);
+  return { ok: true, reach: managed ? 'account' : 'membership', tenant };
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { factorsOf } from '../../accounts/standing.js';
 import type { Core } from '../../core/core.js';
-import { has } from '../../policy/factors.js';
+import { has, provenFactors } from '../../policy/factors.js';
 import { MINUTE } from '../../runtime/clock.js';
 import { digest } from '../../secrets/tokens.js';
 import type { Tenant } from '../../tenants/tenant.js';
@@ -34,7 +34,7 @@ async function countMembers(core: Core, tenant: Tenant): Promise<AdoptionView> {
     countedAt: dateOf(core.clock()),
   };
   await forEachMember(core, tenant.slug, (account) => {
-    const factors = factorsOf(core, account);
+    const factors = provenFactors(factorsOf(core, account));
     adoption.members += 1;
     adoption.best[BEST_FIRST.find((method) => has(factors, method)) ?? 'none'] += 1;
     if (readiness(core, account, tenant) === 'complies') adoption.compliant += 1;

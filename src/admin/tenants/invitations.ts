@@ -1,14 +1,22 @@
 import { z } from 'zod';
-import { invitationDocuments, inviteMember } from '../../accounts/memberships/invitations.js';
+import { issuerName, issuerStands } from '../../accounts/issuers.js';
+import {
+  admitsNewcomers,
+  asIssued,
+  invitationDocuments,
+  inviteMember,
+  mayMailInvitation,
+} from '../../accounts/memberships/invitations.js';
 import type { Core } from '../../core/core.js';
 import { recordEvent } from '../../events/record-event.js';
 import { isEmail, normaliseLogin } from '../../input/names.js';
 import type { Outcome } from '../../outcomes/outcome.js';
 import { refuse } from '../../outcomes/outcome.js';
 import type { Tenant } from '../../tenants/tenant.js';
+import { translator } from '../../text/translator.js';
 import type { Acting } from '../operation/authority.js';
-import { openTenant } from '../operation/authority.js';
-import { date, dateOf, role } from '../operation/fields.js';
+import { issuerOf, openTenant } from '../operation/authority.js';
+import { date, dateOf, issuedFields, role } from '../operation/fields.js';
 import { operation } from '../operation/operation.js';
 import { onePage, pageOf, pageQuery } from '../operation/paging.js';
 import { revoke } from './revoke.js';
@@ -18,6 +26,7 @@ export const MAX_INVITATIONS = 500;
 const invitationInput = z.strictObject({
   address: z.string().optional().describe('Where to mail the link, if the server sends mail'),
   role: role.default('member'),
+  mailOnly: z.boolean().optional().describe('Only mail the link, which then verifies the address'),
 });
 
 const invitationView = z.object({
@@ -25,9 +34,15 @@ const invitationView = z.object({
   address: z.string().optional(),
   role,
   expiresAt: date,
+  mailOnly: z.boolean().optional(),
+  ...issuedFields,
 });
 
-const newInvitationView = invitationView.extend({ url: z.string(), mailed: z.boolean() });
+const newInvitationView = invitationView.omit({ issuer: true, void: true }).extend({
+  url: z.string().optional().describe('Absent only with `mailOnly`'),
+  mailed: z.boolean(),
+  warning: z.string().optional().describe('Present where only existing accounts can accept'),
+});
 
 type InvitationInput = z.output<typeof invitationInput>;
 
@@ -46,19 +61,33 @@ async function withdrawEarlier(
 }
 
 async function issue(
-  core: Core,
+  acting: Acting,
   tenant: Tenant,
-  { address, role }: InvitationInput,
+  { address, role, mailOnly }: InvitationInput,
+  mailed: boolean,
 ): Promise<NewInvitationView> {
+  const { core } = acting;
   if (address) await withdrawEarlier(core, tenant.slug, address);
-  const issued = await inviteMember(core, tenant, role, address);
-  return { ...issued, address, role, expiresAt: dateOf(issued.expiresAt) };
+  const invitee = { role, address, mailOnly: mailOnly || undefined };
+  const { id, url, expiresAt } = await inviteMember(core, tenant, invitee, {
+    issuer: issuerOf(acting),
+    mailed,
+  });
+  const warning = admitsNewcomers(core) ? undefined : translator().t('admin.no-newcomers');
+  return {
+    id,
+    ...invitee,
+    url: mailOnly ? undefined : url,
+    expiresAt: dateOf(expiresAt),
+    mailed,
+    warning,
+  };
 }
 
-function checked({ address: typed, role }: InvitationInput): Outcome<InvitationInput> {
+function checked({ address: typed, ...rest }: InvitationInput): Outcome<InvitationInput> {
   const address = typed === undefined ? undefined : normaliseLogin(typed);
   if (address !== undefined && !isEmail(address)) return refuse('email-invalid');
-  return { ok: true, address, role };
+  return { ok: true, address, ...rest };
 }
 
 /** The answer is the same whether or not the address has an account. */
@@ -73,9 +102,15 @@ export const invite = operation({
   route: 'POST /tenants/:slug/invitations',
   creates: true,
   command: { usage: 'tenant invite <slug> [address]' },
-  async perform({ core, tenant }, input) {
+  async perform(work, input) {
     const invitee = checked(input);
-    return invitee.ok ? { ok: true, ...(await issue(core, tenant, invitee)) } : invitee;
+    if (!invitee.ok) return invitee;
+    const { core, tenant } = work;
+    const { address, mailOnly } = invitee;
+    if (mailOnly && !(address && core.deliver)) return refuse('mail-only-needs-mail');
+    const mailed = await mayMailInvitation(core, address);
+    if (mailOnly && !mailed) return refuse('too-many-mails');
+    return { ok: true, ...(await issue(work, tenant, invitee, mailed)) };
   },
 });
 
@@ -95,7 +130,10 @@ export async function inviteAll(
     invitees.push(invitee);
   }
   const items: NewInvitationView[] = [];
-  for (const invitee of invitees) items.push(await issue(acting.core, opened.tenant, invitee));
+  for (const invitee of invitees) {
+    const mailed = await mayMailInvitation(acting.core, invitee.address);
+    items.push(await issue(acting, opened.tenant, invitee, mailed));
+  }
   return { ok: true, items };
 }
 
@@ -107,16 +145,22 @@ export const listInvitations = operation({
   input: pageQuery,
   answer: pageOf(invitationView),
   route: 'GET /tenants/:slug/invitations',
-  command: { usage: 'tenant invitations <slug>', columns: ['id', 'address', 'role', 'expiresAt'] },
+  command: {
+    usage: 'tenant invitations <slug>',
+    columns: ['id', 'address', 'role', 'expiresAt', 'issuer', 'void'],
+  },
   perform: ({ core, tenant }, query) =>
     onePage(
       (range) => invitationDocuments(core).list({ group: tenant.slug, ...range }),
       query,
-      ({ id, data }): z.output<typeof invitationView> => ({
+      async ({ id, data }): Promise<z.output<typeof invitationView>> => ({
         id,
         address: data.address,
         role: data.role === 'admin' ? 'admin' : 'member',
         expiresAt: dateOf(data.expiresAt),
+        mailOnly: data.mailOnly,
+        issuer: issuerName(data.issuer),
+        void: !(await issuerStands(core, asIssued(data))),
       }),
     ),
 });

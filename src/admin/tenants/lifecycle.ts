@@ -1,5 +1,6 @@
+import { LINK_GROUPS, linkDocuments } from '../../accounts/links.js';
+import { withoutTenant } from '../../accounts/memberships/departures.js';
 import { invitationDocuments } from '../../accounts/memberships/invitations.js';
-import { withoutMembership } from '../../accounts/memberships/membership.js';
 import type { Lookup } from '../../accounts/repository.js';
 import { accountDocuments, fromStored, GROUPS, updateAccount } from '../../accounts/repository.js';
 import type { Core } from '../../core/core.js';
@@ -9,7 +10,7 @@ import { refuse } from '../../outcomes/outcome.js';
 import { inBatches } from '../../store/batches.js';
 import type { Documents, Versioned } from '../../store/store.js';
 import { apiTokenDocuments } from '../../tenants/api-tokens.js';
-import { clientDocuments } from '../../tenants/clients.js';
+import { clientDocuments, removeClient } from '../../tenants/clients.js';
 import type { Tenant } from '../../tenants/tenant.js';
 import { findTenant, tenantDocuments } from '../../tenants/tenant.js';
 
@@ -27,10 +28,13 @@ export async function clearSlug(core: Lookup, slug: string): Promise<void> {
   }
   await clear(apiTokenDocuments(core), slug);
   await clear(invitationDocuments(core), slug);
-  await clear(clientDocuments(core), slug);
-  await clear(accountDocuments(core), GROUPS.members(slug), (stored) =>
-    updateAccount(core, fromStored(stored), (current) => withoutMembership(current, slug)),
-  );
+  await clear(linkDocuments(core), LINK_GROUPS.of(slug));
+  await clear(clientDocuments(core), slug, ({ id }) => removeClient(core, id));
+  for (const group of [GROUPS.members(slug), GROUPS.barred(slug)]) {
+    await clear(accountDocuments(core), group, (stored) =>
+      updateAccount(core, fromStored(stored), (current) => withoutTenant(current, slug)),
+    );
+  }
 }
 
 export async function addTenant(

@@ -5,7 +5,7 @@ import type { Core } from '../../core/core.js';
 import { recordEvent } from '../../events/record-event.js';
 import { refuse } from '../../outcomes/outcome.js';
 import { atLeast, strictest } from '../../policy/levels.js';
-import { meets } from '../../policy/requirements.js';
+import { complies } from '../../policy/requirements.js';
 import { replacePolicy, requirementToday } from '../../policy/tenant-policy.js';
 import { DAY } from '../../runtime/clock.js';
 import type { Tenant } from '../../tenants/tenant.js';
@@ -79,7 +79,7 @@ function locksOut({ core, authority }: Acting, tenant: Tenant): boolean {
   const { account } = authority;
   const factors = factorsOf(core, account);
   const today = requirementToday(placeIn(account, tenant), factors, core.clock());
-  return !meets(factors, today) || readiness(core, account, tenant) === 'needsHelp';
+  return !complies(factors, today) || readiness(core, account, tenant) === 'needsHelp';
 }
 
 function groupInWords({ count, sample }: z.output<typeof group>): string {
@@ -127,6 +127,7 @@ export const previewPolicy = operation({
   summary: 'See whom a policy would affect, without saving it',
   right: 'admin',
   on: 'tenant',
+  lapsedTokenMay: true,
   input: policyInput,
   answer: previewView,
   route: 'POST /tenants/:slug/policy/preview',

@@ -6,7 +6,7 @@ import { standingIn } from '../../accounts/standing.js';
 import type { Core } from '../../core/core.js';
 import { changeRequirement } from '../../policy/changes.js';
 import { enrolmentChoice } from '../../policy/next-step.js';
-import { meets } from '../../policy/requirements.js';
+import { complies, meets } from '../../policy/requirements.js';
 import { requirementOf } from '../../policy/tenant-policy.js';
 import { inBatches } from '../../store/batches.js';
 import type { Tenant } from '../../tenants/tenant.js';
@@ -22,7 +22,7 @@ export function readiness(core: Core, account: Account, tenant: Tenant): Readine
   const place = placeIn(account, tenant);
   const standing = standingIn(core, account, [place]);
   const requirement = requirementOf(tenant.policy, place);
-  if (meets(standing.factors, requirement)) return 'complies';
+  if (complies(standing.factors, requirement)) return 'complies';
   const toEnrol = changeRequirement(standing, { action: 'add', method: 'passkey' });
   const hasChoice = enrolmentChoice(standing, requirement).methods.length > 0;
   return hasChoice && meets(standing.factors, toEnrol) ? 'willEnrol' : 'needsHelp';

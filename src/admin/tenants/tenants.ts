@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { administers } from '../../accounts/memberships/last-admin.js';
 import { recordEvent } from '../../events/record-event.js';
 import { refuse } from '../../outcomes/outcome.js';
+import { administers } from '../../policy/rights.js';
 import { tenantDocuments, updateTenant } from '../../tenants/tenant.js';
 import type { Acting } from '../operation/authority.js';
 import { isOperator, openTenant } from '../operation/authority.js';

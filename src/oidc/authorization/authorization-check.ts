@@ -1,4 +1,5 @@
 import { errors, type KoaContextWithOIDC, type Session } from 'oidc-provider';
+import type { Account } from '../../accounts/account.js';
 import { recordSignIn } from '../../accounts/notices.js';
 import {
   type Decision,
@@ -31,6 +32,8 @@ import { demandOf } from './demand.js';
 export interface Evaluation {
   step: Decision['step'];
   handover: Handover;
+  /** Whom it was about, where the browser has a session. */
+  judged?: { account: Account; decision: Decision };
   /** Ends the request, unless the provider's own checks ask for another account first. */
   error?: errors.OIDCProviderError;
 }
@@ -42,17 +45,19 @@ export function sessionProofs(session: Session): Evidence[] {
   return [hostLoginProof(session.loginTs * SECOND, session.amr)];
 }
 
+const DENIED = {
+  suspended: 'the account is suspended',
+  'not-a-member': "the account is not a member of this client's tenant",
+  'on-hold': "the membership is on hold until an admin of this client's tenant confirms it",
+  'no-address': 'the client needs an email address, and the account has none',
+};
+
 /** The error that ends a request at the client, for what no further step can mend. */
 export function errorFor(decision: Decision): errors.OIDCProviderError | undefined {
   if (decision.step === 'refuse') {
     return new errors.UnmetAuthenticationRequirements('the required level cannot be reached');
   }
-  if (decision.step !== 'deny') return undefined;
-  return new errors.AccessDenied(
-    decision.reason === 'suspended'
-      ? 'the account is suspended'
-      : "the account is not a member of this client's tenant",
-  );
+  return decision.step === 'deny' ? new errors.AccessDenied(DENIED[decision.reason]) : undefined;
 }
 
 /** Whatever a host's `login` result says of `acr`, it is one first step. */
@@ -113,12 +118,12 @@ async function evaluate(core: Core, ctx: KoaContextWithOIDC): Promise<Evaluation
     answer(core, ctx, session, reached, demand);
     keepInTokens(ctx, { proofs, level: reached.level, remembered: shown.remembered });
     if (byHost) {
-      const clientId = String(client?.clientId);
-      await recordSignIn(withCaller(core, callerOf(ctx)), account, clientId, demand, reached);
+      const door = { client: String(client?.clientId), tenant: demand.tenant };
+      await recordSignIn(withCaller(core, callerOf(ctx)), account, door, reached);
     }
   }
   const known = { accountId: account.id, shown, transient: session.transient };
-  return { step: decision.step, handover: { demand, known }, error };
+  return { step: decision.step, handover: { demand, known }, judged: { account, decision }, error };
 }
 
 const evaluations = new WeakMap<object, Promise<Evaluation>>();
@@ -128,4 +133,9 @@ export function evaluation(core: Core, ctx: KoaContextWithOIDC): Promise<Evaluat
   const evaluated = evaluations.get(ctx) ?? evaluate(core, ctx);
   evaluations.set(ctx, evaluated);
   return evaluated;
+}
+
+/** Nothing, for a request that ended before it was judged. */
+export function evaluationMade(ctx: KoaContextWithOIDC): Promise<Evaluation> | undefined {
+  return evaluations.get(ctx);
 }

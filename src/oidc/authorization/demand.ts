@@ -4,7 +4,7 @@ import type { Demand } from '../../accounts/sign-in/decision.js';
 import type { Core } from '../../core/core.js';
 import { requestedLevel } from '../../policy/acr.js';
 import { clientRules } from '../clients/client-settings.js';
-import { hasPrompt } from '../internals/authorization-request.js';
+import { hasPrompt, requestedPermissions } from '../internals/authorization-request.js';
 import { finishedIn } from '../internals/kept-proofs.js';
 
 /** The authorization parameter with which an app asks that a factor be offered. */
@@ -32,6 +32,11 @@ function essentialAcr(core: Pick<Core, 'acrNames'>, claims: unknown): string[] |
   throw new errors.UnmetAuthenticationRequirements('none of the essential acr values is known');
 }
 
+function asksForEmail(ctx: KoaContextWithOIDC): boolean {
+  const { scopes, claims } = requestedPermissions(ctx);
+  return scopes.includes('email') || claims.includes('email');
+}
+
 export function demandOf(core: Pick<Core, 'acrNames'>, ctx: KoaContextWithOIDC): Demand {
   const { oidc } = ctx;
   const { acr_values, claims, max_age, [ENROL_PARAMETER]: wanted } = oidc.params ?? {};
@@ -41,7 +46,9 @@ export function demandOf(core: Pick<Core, 'acrNames'>, ctx: KoaContextWithOIDC):
   }
   const finished = finishedIn(oidc.result?.login);
   const offered = finished !== undefined && !finished.byHost;
-  const { tenant, minLevel } = clientRules(oidc.client);
+  const { tenant, minLevel, requireEmail } = clientRules(oidc.client);
+  const mayOffer = !offered && !hasPrompt(ctx, 'none');
+  const wantsAddress = requireEmail || (mayOffer && asksForEmail(ctx));
   const maxAge = max_age === undefined ? undefined : Number(max_age);
   return {
     tenant,
@@ -49,6 +56,7 @@ export function demandOf(core: Pick<Core, 'acrNames'>, ctx: KoaContextWithOIDC):
     acrValues: typeof acr_values === 'string' ? acr_values.split(' ') : undefined,
     essentialAcr: essentialAcr(core, claims),
     maxAge: hasPrompt(ctx, 'login') ? 0 : maxAge,
-    enrol: offered || hasPrompt(ctx, 'none') ? undefined : enrol.data,
+    enrol: mayOffer ? enrol.data : undefined,
+    address: wantsAddress ? { required: requireEmail } : undefined,
   };
 }

@@ -1,5 +1,5 @@
 import type { Configuration, Grant } from 'oidc-provider';
-import { clientRules } from '../clients/client-settings.js';
+import { clientRules, isFromEarlierClient } from '../clients/client-settings.js';
 import { OWN_CLIENT_ID } from '../clients/own-client.js';
 import { type Permissions, requestedPermissions } from '../internals/authorization-request.js';
 import { grantContents } from '../internals/grant-model.js';
@@ -28,7 +28,8 @@ export function loadGrant(host: LoadGrant = sessionGrant): LoadGrant {
   return async (ctx) => {
     const { client, account, provider } = ctx.oidc;
     const own = client?.clientId === OWN_CLIENT_ID;
-    const existing = own ? undefined : await host(ctx);
+    const found = own ? undefined : await host(ctx);
+    const existing = found && isFromEarlierClient(client, found) ? undefined : found;
     if (!clientRules(client).skipConsent) return existing;
     const grant =
       existing ?? new provider.Grant({ accountId: account?.accountId, clientId: client?.clientId });

@@ -1,12 +1,14 @@
 import { type Client, type Configuration, errors } from 'oidc-provider';
 import { z } from 'zod';
 import { LEVELS, type Level } from '../../policy/levels.js';
+import { CREATED_AT } from '../../tenants/clients.js';
 import { OWN_CLIENT_ID } from './own-client.js';
 
 /** The client metadata that this package adds. */
 export const clientSettingsShape = {
   skip_consent: z.boolean('must be true or false').optional(),
   min_level: z.enum(LEVELS, `must be one of ${LEVELS.join(', ')}`).optional(),
+  require_email: z.boolean('must be true or false').optional(),
   tenant: z.string('must be the slug of a tenant').min(1).optional(),
 };
 
@@ -17,6 +19,7 @@ const OPERATORS_ONLY = ['skip_consent', 'tenant'];
 export interface ClientRules {
   skipConsent: boolean;
   minLevel?: Level;
+  requireEmail: boolean;
   tenant?: string;
 }
 
@@ -24,8 +27,18 @@ export function clientRules(client: Client | undefined): ClientRules {
   return {
     skipConsent: client?.skip_consent === true,
     minLevel: LEVELS.find((level) => level === client?.min_level),
+    requireEmail: client?.require_email === true,
     tenant: typeof client?.tenant === 'string' ? client.tenant : undefined,
   };
+}
+
+/** Nothing that a deleted client was given comes back with its ID. */
+export function isFromEarlierClient(
+  client: Client | undefined,
+  { iat }: { iat?: number },
+): boolean {
+  const createdAt = client?.[CREATED_AT];
+  return typeof createdAt === 'number' && iat !== undefined && iat < createdAt;
 }
 
 type ExtraMetadata = Configuration['extraClientMetadata'];
@@ -37,7 +50,7 @@ export function withClientSettings({
   const documents = features?.clientIdMetadataDocument?.enabled;
   const hostProperties = host?.properties ?? [];
   return {
-    properties: [...new Set([...hostProperties, ...SCHEMAS.keys()])],
+    properties: [...new Set([...hostProperties, ...SCHEMAS.keys(), CREATED_AT])],
     validator(ctx, key, value, metadata) {
       const problem = SCHEMAS.get(key)?.safeParse(value).error?.issues[0];
       if (problem) throw new errors.InvalidClientMetadata(`${key} ${problem.message}`);

@@ -10,7 +10,7 @@ import {
 import type { Core } from '../../core/core.js';
 import { MINUTE, SECOND } from '../../runtime/clock.js';
 import type { RecordIndex, StoredRecord } from '../../store/store.js';
-import { clientDocuments, findStoredClient, storeClient } from '../../tenants/clients.js';
+import { findStoredClient, removeClient, storeClient } from '../../tenants/clients.js';
 import { clientAdapter } from '../internals/client-model.js';
 import { overlay } from './overlay.js';
 
@@ -68,7 +68,7 @@ function ownAdapter(core: Core, kind: string): Adapter {
     ...recordAdapter(core, kind),
     find: (id) => findStoredClient(core, id),
     upsert: (id, payload) => storeClient(core, { ...payload, client_id: id }),
-    destroy: async (id) => void (await clientDocuments(core).remove(id)),
+    destroy: async (id) => void (await removeClient(core, id)),
   };
 }
 

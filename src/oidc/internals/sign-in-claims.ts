@@ -26,7 +26,10 @@ export function signInClaims({ oidc }: KoaContextWithOIDC): { acr?: string; auth
   return oidc.session ? { acr: oidc.acr, auth_time: oidc.session.authTime() } : {};
 }
 
-/** Introspection leaves the token that it found among the `entities`, under its kind. */
-export function introspectsRefreshToken({ oidc }: KoaContextWithOIDC): boolean {
-  return oidc?.route === 'introspection' && Boolean(oidc.entities.RefreshToken);
+/**
+ * Introspection asks `allowedPolicy` about the very token whose `extra` it then puts in its answer,
+ * also that of a refresh token, and also into a signed answer. It does not save the token.
+ */
+export function addToIntrospection(token: object, claims: object): void {
+  Object.assign(token, { extra: { ...Reflect.get(token, 'extra'), ...claims } });
 }

@@ -68,18 +68,21 @@ export async function endSession(
   );
 }
 
+type Choice = (clientId: string) => boolean | Promise<boolean>;
+
 /** Takes the chosen apps' tokens away, in every browser, and leaves the sessions. */
 export async function revokeApps(
   mounted: Mounted,
   accountId: string,
-  chosen: (clientId: string) => boolean | Promise<boolean>,
+  chosen: Choice,
+  told: Choice = chosen,
 ): Promise<void> {
   for (const { clientId, jti } of await grantsOf(mounted, accountId)) {
     if (await chosen(String(clientId))) await revokeGrant(mounted.provider, jti);
   }
   for (const session of await sessionsOf(mounted, accountId)) {
     for (const clientId of clientIdsOf(session)) {
-      if (await chosen(clientId)) await tellApp(mounted, session, clientId);
+      if (await told(clientId)) await tellApp(mounted, session, clientId);
     }
   }
 }
@@ -90,9 +93,15 @@ export async function endSessions(
   { tenant, keepSession }: SignOutScope = {},
 ): Promise<void> {
   if (tenant !== undefined) {
-    return revokeApps(mounted, accountId, async (clientId) => {
-      return clientRules(await findClient(mounted.provider, clientId)).tenant === tenant;
-    });
+    const tenantOf = async (clientId: string) =>
+      clientRules(await findClient(mounted.provider, clientId)).tenant;
+    // An app that all tenants share keeps its tokens, but what it knows of this tenant is stale.
+    return revokeApps(
+      mounted,
+      accountId,
+      async (clientId) => (await tenantOf(clientId)) === tenant,
+      async (clientId) => [tenant, undefined].includes(await tenantOf(clientId)),
+    );
   }
   await revokeApps(mounted, accountId, () => true);
   const sessions = await sessionsOf(mounted, accountId);

@@ -1,8 +1,8 @@
-import { type Configuration, errors, type KoaContextWithOIDC } from 'oidc-provider';
+import { type Configuration, errors } from 'oidc-provider';
 import { nestsWithin } from '../../input/nesting.js';
 import { replaceClaimsParameter } from '../internals/authorization-request.js';
 import { IN_CLAIMS } from '../internals/kept-proofs.js';
-import { introspectsRefreshToken, signInClaims } from '../internals/sign-in-claims.js';
+import { signInClaims } from '../internals/sign-in-claims.js';
 
 /** The provider leaves these out of ID tokens unless a scope lists them. */
 const SIGN_IN_CLAIMS = ['sub', 'acr', 'amr', 'auth_time'];
@@ -58,12 +58,4 @@ export function claimsParameterFor(host: ClaimsFeature): ClaimsFeature {
       return host?.assertClaimsParameter?.(ctx, claims, client);
     },
   };
-}
-
-/** An access token carries these itself. A refresh token has no place for extra claims. */
-export function completeIntrospection(ctx: KoaContextWithOIDC): void {
-  if (!introspectsRefreshToken(ctx)) return;
-  const { body } = ctx;
-  if (body instanceof Object && 'active' in body && body.active)
-    Object.assign(body, signInClaims(ctx));
 }

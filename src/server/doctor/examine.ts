@@ -51,6 +51,16 @@ async function checkMail(url: string | undefined): Promise<Finding> {
   }
 }
 
+/** Under open sign-up, anyone can type another person's address as their login. */
+function checkAddresses({ plugin }: ServerSettings): Finding[] {
+  if ((plugin.signUp ?? 'open') !== 'open') return [];
+  const risk = 'apps get any address that someone signs up with, and many take it as proved';
+  if (!plugin.mail.smtp)
+    return [warn('email', `without mail, ${risk}; set mail.smtp, or close signUp`)];
+  if (!plugin.email.unverifiedInClaims) return [];
+  return [warn('email', `${risk}; turn email.unverifiedInClaims off, or close signUp`)];
+}
+
 export async function examine(settings: ServerSettings): Promise<Finding[]> {
   const [outside, mail] = await Promise.all([
     checkFromOutside(settings),
@@ -58,5 +68,12 @@ export async function examine(settings: ServerSettings): Promise<Finding[]> {
   ]);
   const stored = await checkStoredData(settings);
   const clock = checkClock({ 'the database': stored.offset, 'the issuer': outside.offset });
-  return [checkRuntime(), ...outside.findings, ...stored.findings, clock, mail];
+  return [
+    checkRuntime(),
+    ...outside.findings,
+    ...stored.findings,
+    clock,
+    mail,
+    ...checkAddresses(settings),
+  ];
 }

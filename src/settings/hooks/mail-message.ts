@@ -1,5 +1,6 @@
 export type MailKind =
   | 'verify-email'
+  | 'verify-code'
   | 'claim-login'
   | 'recovery-link'
   | 'invitation'
@@ -20,4 +21,6 @@ export interface MailMessage {
   html: string;
   /** The address behind the mail's button. It may be a secret: do not log it. */
   link?: string;
+  /** The code of a `verify-code` mail, which has no link. Do not log it either. */
+  code?: string;
 }

@@ -31,7 +31,8 @@ function showEmailPage(member: SignedIn, message?: Message): void {
 
 async function propose(member: SignedIn): Promise<void> {
   const { core, account, proofs, form } = member;
-  const sent = await proposeEmail(core, account, form('email'), bySignIn(core, proofs, MANAGE));
+  const saved = await proposeEmail(core, account, form('email'), bySignIn(core, proofs, MANAGE));
+  const sent = saved.ok ? await mailVerification(core, saved.account) : saved;
   return sent.ok
     ? redirect(member, '/account', notice('verification-sent'))
     : showEmailPage(member, sent);

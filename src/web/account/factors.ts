@@ -18,7 +18,7 @@ import type { Change } from '../../policy/changes.js';
 import { mergeProofs } from '../../policy/combinations.js';
 import { has, hasMoreThanPassword } from '../../policy/factors.js';
 import { policyRequirements } from '../../policy/rules.js';
-import { type CodesPlace, forgetCodes, goToCodes, showCodes } from '../enrolment/new-codes.js';
+import { forgetCodes, goToCodes, showCodes } from '../enrolment/new-codes.js';
 import { type Enroller, enrolmentRoutes } from '../enrolment/routes.js';
 import { type Message, notice, redirect, render } from '../page/respond.js';
 import type { Routes } from '../page/routes.js';
@@ -26,18 +26,16 @@ import { type Confirmation, confirmRoute } from './confirm.js';
 import { showOverview } from './overview.js';
 import {
   changing,
+  codesPlace,
   keepProofs,
   mayChange,
   outliving,
   type SignedIn,
   signedIn,
+  withOwnPassword,
 } from './signed-in.js';
 
 const SET_PASSWORD: Change = { action: 'add', method: 'password' };
-
-function codesPlace(member: SignedIn): CodesPlace {
-  return { visit: member, path: '/account', browser: member.session.uid };
-}
 
 /** What an account with nothing but a password enrols counts for the sign-in that enrolled it. */
 async function afterAdding(
@@ -47,7 +45,8 @@ async function afterAdding(
 ): Promise<void> {
   const { account, codes } = added;
   const counts = proof && method !== 'password' && !hasMoreThanPassword(member.standing.factors);
-  const kept = outliving(member, account);
+  const outlived = outliving(member, account);
+  const kept = method === 'password' ? withOwnPassword(outlived) : outlived;
   await keepProofs(member, mergeProofs(kept, counts ? [proof] : []));
   const message = notice(`added-${method}`);
   if (codes) goToCodes(codesPlace(member), account, codes, message);

@@ -10,6 +10,7 @@ import { sessionSignIn } from '../../oidc/internals/kept-proofs.js';
 import { findClient, grantsOf, sessionsOf } from '../../oidc/sessions/sessions.js';
 import { changeRefusal } from '../../policy/changes.js';
 import { has } from '../../policy/factors.js';
+import { administers } from '../../policy/rights.js';
 import { nextDeadline } from '../../policy/rules.js';
 import { advise, weakestWayIntoAccount } from '../../policy/weakest-way-in.js';
 import { SECOND } from '../../runtime/clock.js';
@@ -23,6 +24,7 @@ import { appName } from '../page/way-back.js';
 import type { SignedIn } from './signed-in.js';
 
 const RECENT_EVENTS = 10;
+const APP_EVENTS = ['sign-in', 'single-sign-on', 'access-refused'];
 
 function cards({ keys }: Account, method: StoredKey['method']): object[] {
   return keys.filter((key) => key.method === method).map((key) => ({ ...key, id: keyId(key.id) }));
@@ -71,7 +73,7 @@ async function events(member: SignedIn): Promise<object[]> {
   const { core, account, language, provider } = member;
   const { items } = await core.store.events.list({ accountId: account.id, limit: RECENT_EVENTS });
   const signedInTo = ({ type, details }: StoredEvent): string =>
-    type === 'sign-in' ? String(details.client) : '';
+    APP_EVENTS.includes(type) ? String(details.client) : '';
   const ids = [...new Set(items.map(signedInTo))].filter(Boolean);
   const clients = await Promise.all(ids.map((id) => findClient(provider, id)));
   return items.map((event) => {
@@ -121,8 +123,8 @@ export async function showOverview(member: SignedIn, message?: Message): Promise
       leavable: account.memberships.some(({ tenant }) => tenant === place.tenant),
     })),
     isAdmin:
-      account.operator ||
-      account.memberships.some(({ role, suspended }) => role === 'admin' && !suspended),
+      account.operator || account.memberships.some(({ tenant }) => administers(account, tenant)),
+    mustReclaim: standing.places.some(({ hosted, onHold }) => hosted && onHold),
     browsers: signedInBrowsers,
     remembered: rememberedBrowsers(core, account).map((browser) => ({
       ...browser,

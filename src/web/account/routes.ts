@@ -6,6 +6,7 @@ import { accessRoutes } from './access.js';
 import { emailRoutes } from './email.js';
 import { factorRoutes } from './factors.js';
 import { showOverview } from './overview.js';
+import { reclaimRoutes } from './reclaim.js';
 import { signedIn, signedInAs } from './signed-in.js';
 import { tenantRoutes } from './tenants.js';
 
@@ -27,5 +28,6 @@ async function comeBack(visit: Visit): Promise<void> {
 export function accountRoutes(routes: Routes): void {
   routes.get('/account', signedIn(showOverview));
   routes.get(RETURN_PATH, comeBack);
-  for (const add of [factorRoutes, emailRoutes, accessRoutes, tenantRoutes]) add(routes);
+  for (const add of [factorRoutes, emailRoutes, accessRoutes, tenantRoutes, reclaimRoutes])
+    add(routes);
 }

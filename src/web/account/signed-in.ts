@@ -11,6 +11,7 @@ import { loadAccount } from '../../oidc/request/request-account.js';
 import { type Change, judgeChange, RECENT_MS } from '../../policy/changes.js';
 import type { Evidence } from '../../policy/factors.js';
 import { SECOND } from '../../runtime/clock.js';
+import type { CodesPlace } from '../enrolment/new-codes.js';
 import { protect } from '../page/csrf.js';
 import { redirect, redirectTo } from '../page/respond.js';
 import type { Handler } from '../page/routes.js';
@@ -95,4 +96,15 @@ export function outliving({ core, proofs }: SignedIn, changed: Account): Evidenc
     const heir = factors.find(({ method, key }) => method === proof.method && !key);
     return { ...proof, factorId: heir?.factorId };
   });
+}
+
+/** Notes that the password was chosen in this browser, so that reclaiming asks for no other. */
+export function withOwnPassword(proofs: readonly Evidence[]): Evidence[] {
+  return proofs.map((proof) =>
+    proof.method === 'password' ? { ...proof, enrolled: true } : proof,
+  );
+}
+
+export function codesPlace(member: SignedIn): CodesPlace {
+  return { visit: member, path: '/account', browser: member.session.uid };
 }

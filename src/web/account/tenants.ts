@@ -1,4 +1,8 @@
-import { acceptInvitation, readInvitation } from '../../accounts/memberships/invitations.js';
+import {
+  acceptanceRefusal,
+  admitsNewcomers,
+  readInvitation,
+} from '../../accounts/memberships/invitations.js';
 import { leaveTenant } from '../../accounts/memberships/membership.js';
 import { ownSignInUrl } from '../../oidc/clients/own-client.js';
 import { INVITATION_PATH, linkToken, renderDeadLink } from '../links/links.js';
@@ -6,6 +10,8 @@ import { notice, redirect, render } from '../page/respond.js';
 import type { Routes } from '../page/routes.js';
 import type { Visit } from '../page/visit.js';
 import { type Confirmation, confirmRoute } from './confirm.js';
+import { heldInvitation, join } from './joining.js';
+import { reclaimAndJoin } from './reclaim.js';
 import { changing, type SignedIn, signedInAs } from './signed-in.js';
 
 async function showInvitation(visit: Visit): Promise<void> {
@@ -17,7 +23,7 @@ async function showInvitation(visit: Visit): Promise<void> {
   if (!open) return renderDeadLink(visit, 'invitation-expired');
   const member = await signedInAs(visit);
   const { role } = open.invitation;
-  const maySignUp = !core.directory && (core.settings.signUp !== 'closed' || role === 'operator');
+  const maySignUp = admitsNewcomers(core) || (!core.directory && role === 'operator');
   const signInUrl = (prompt: 'login' | 'create'): string =>
     ownSignInUrl(core, provider, { returnTo: INVITATION_PATH, prompt });
   render(member ?? visit, 'account/invitation', {
@@ -25,20 +31,18 @@ async function showInvitation(visit: Visit): Promise<void> {
     tenant: open.tenant?.name,
     login: member?.account.login,
     signInUrl: signInUrl('login'),
+    hasDirectory: core.directory !== undefined,
     signUpUrl: maySignUp && signInUrl('create'),
   });
 }
 
 async function accept(member: SignedIn): Promise<void> {
-  const { core, account } = member;
-  const token = linkToken(member, 'invitation');
-  const open = await readInvitation(core, token.peek());
+  const open = await heldInvitation(member);
   if (!open) return renderDeadLink(member, 'invitation-expired');
-  const accepted = await acceptInvitation(core, open, async () => ({ ok: true, account }));
-  token.clear();
-  if (!accepted.ok) return redirect(member, '/account', accepted);
-  if (!open.tenant) return redirect(member, '/admin');
-  redirect(member, '/account', notice('joined-tenant', { tenant: open.tenant.name }));
+  const refusal = acceptanceRefusal(member.account, open);
+  if (refusal?.reason === 'reclaim-first') return reclaimAndJoin(member);
+  const { path, message } = await join(member, member.account, open);
+  redirect(member, path, message);
 }
 
 function leaving({ standing, params }: SignedIn): Confirmation | undefined {

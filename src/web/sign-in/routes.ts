@@ -11,10 +11,11 @@ import type { Routes } from '../page/routes.js';
 import { query } from '../page/visit.js';
 import { advance, showStage } from './flow/advance.js';
 import { endWithError, type Flow, flowOf, inFlow, type Prompted, prompted } from './flow/flow.js';
-import { isAt, stageOf } from './flow/stage.js';
+import { isAt, recordStop, stageOf } from './flow/stage.js';
 import { blockingTenant } from './flow/step-pages.js';
 import { openedLinkRoutes } from './recovery/link.js';
 import { recoveryRoutes } from './recovery/recovery.js';
+import { addressRoutes } from './steps/address.js';
 import { answerConsent, showConsent } from './steps/consent.js';
 import { codesSaved, showNewCodes, signInEnroller } from './steps/enrol.js';
 import { sendPasskeyOptions, takeFirstStep } from './steps/first-step.js';
@@ -43,6 +44,7 @@ async function cancel(flow: Flow): Promise<void> {
   const stage = await stageOf(flow);
   const source = isAt(stage, 'second-step', 'enrol', 'refuse') && stage.next.requirement.source;
   const unmet = source && source !== 'two-step';
+  if (stage && !flow.progress.stopped) await recordStop(flow, stage);
   await endWithError(
     flow,
     unmet
@@ -53,6 +55,10 @@ async function cancel(flow: Flow): Promise<void> {
 
 async function notNow(flow: Flow): Promise<void> {
   const stage = await stageOf(flow);
+  if (isAt(stage, 'verify-address', 'give-address') && !stage.next.required) {
+    flow.progress.address = { declined: true };
+    return advance(flow, stage.account);
+  }
   if (!isAt(stage, 'offer')) return showStage(flow, refuse('not-now'));
   await declineOffer(flow.core, stage.account, stage.next);
   flow.progress.offered = true;
@@ -88,6 +94,7 @@ export function signInRoutes(routes: Routes): void {
   routes.post(`${path}/cancel`, inFlow(cancel));
   routes.post(`${path}/consent`, prompted(answerConsent));
   enrolmentRoutes(routes, path, signInEnroller);
+  addressRoutes(routes, path);
   signUpRoutes(routes, path);
   recoveryRoutes(routes, path);
   openedLinkRoutes(routes, path);

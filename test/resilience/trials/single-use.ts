@@ -51,7 +51,7 @@ async function invitation(cluster: Cluster): Promise<string> {
   const slug = randomUUID();
   const tenant: Tenant = { slug, name: slug, policy: { level: 'single' }, createdAt: Date.now() };
   await tenantDocuments(core).write(slug, 0, tenant);
-  const { url } = await inviteMember(core, tenant, 'member');
+  const { url } = await inviteMember(core, tenant, { role: 'member' });
   const shots = await times(RACERS, async () => {
     const person = await new Person(cluster).openSignUp(new URL(url).pathname);
     return person.browser.aimPress('Create a passkey', await person.firstPasskey());

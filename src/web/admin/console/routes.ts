@@ -7,6 +7,7 @@ import { EVENT_ROUTES } from './pages/events.js';
 import { INVITATION_ROUTES } from './pages/invitations.js';
 import { MEMBER_ROUTES } from './pages/members.js';
 import { POLICY_ROUTES } from './pages/policy.js';
+import { RECOVERY_LINK_ROUTES } from './pages/recovery-links.js';
 import { TENANT_ROUTES } from './pages/tenants.js';
 import { TOKEN_ROUTES } from './pages/tokens.js';
 
@@ -16,6 +17,7 @@ export const CONSOLE_ROUTES: readonly ConsoleRoute[] = [
   ...MEMBER_ROUTES,
   ...POLICY_ROUTES,
   ...INVITATION_ROUTES,
+  ...RECOVERY_LINK_ROUTES,
   ...EVENT_ROUTES,
   ...ACCOUNT_ROUTES,
   ...CLIENT_ROUTES,

@@ -9,15 +9,19 @@ import { finishedIn, keepInLogin } from '../../../oidc/internals/kept-proofs.js'
 import { ACR } from '../../../policy/acr.js';
 import { mergeProofs, type Reached } from '../../../policy/combinations.js';
 import { type Message, notice, redirect, render } from '../../page/respond.js';
+import { showAddress } from './address-page.js';
 import { showFirstStep } from './first-step-page.js';
-import { endWithError, type Flow, resume, saveProgress } from './flow.js';
-import { isAt, type Stage, stageOf } from './stage.js';
+import { doorOf, endWithError, type Flow, resume, saveProgress } from './flow.js';
+import { isAt, recordStop, type Stage, stageOf } from './stage.js';
 import { pageValues, showEnrolment, showSecondStep } from './step-pages.js';
+
+/** The app could not say these as well as our page does. */
+const EXPLAINED = ['suspended', 'no-address'];
 
 /** The one place where a sign-in finishes. Its proofs are dated now. */
 async function finishSignIn(flow: Flow, account: Account, reached: Reached): Promise<void> {
   const { core, interaction, handover, progress } = flow;
-  const { lastSubmission: before, params, prompt } = interaction;
+  const { lastSubmission: before, prompt } = interaction;
   const sameAccount = before?.login?.accountId === account.id;
   const carried = (sameAccount && finishedIn(before.login)?.proofs) || [];
   const at = core.clock();
@@ -28,7 +32,7 @@ async function finishSignIn(flow: Flow, account: Account, reached: Reached): Pro
     { proofs: mergeProofs(carried, dated) },
   );
   await Promise.all([
-    recordSignIn(core, account, String(params.client_id), handover.demand, reached),
+    recordSignIn(core, account, doorOf(flow, handover.demand.tenant), reached),
     // What was consented to belongs to the account that consented.
     resume(flow, {
       ...(sameAccount ? before : {}),
@@ -55,7 +59,12 @@ async function moveOn(flow: Flow, stage: Stage | undefined): Promise<boolean> {
     const { next } = stage;
     const error = errorFor(next);
     const ours = ownReturnPath(flow.interaction.params) !== undefined;
-    if (!error || ours || next.reason === 'suspended') return false;
+    if (!flow.progress.stopped) await recordStop(flow, stage);
+    if (!error || ours || EXPLAINED.includes(next.reason)) {
+      flow.progress.stopped = true;
+      await saveProgress(flow);
+      return false;
+    }
     await endWithError(flow, error);
   } else if (flow.core.settings.login === 'host' && (!stage || isAt(stage, 'first-step'))) {
     await resume(flow, SIGN_IN_AGAIN);
@@ -78,6 +87,7 @@ export async function showStage(flow: Flow, message?: Message): Promise<void> {
   if (message?.ok !== false && (await moveOn(flow, stage))) return;
   if (isAt(stage, 'second-step')) return showSecondStep(flow, stage, message);
   if (isAt(stage, 'enrol', 'offer')) return showEnrolment(flow, stage, message);
+  if (isAt(stage, 'verify-address', 'give-address')) return showAddress(flow, stage, message);
   if (isAt(stage, 'refuse', 'deny')) {
     const refusal = { ok: false, reason: stage.next.reason } as const;
     const values = await pageValues(flow, stage);

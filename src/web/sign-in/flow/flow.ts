@@ -1,4 +1,6 @@
 import { errors, type Interaction, type InteractionResults } from 'oidc-provider';
+import type { MailedCode } from '../../../accounts/changes/email-code.js';
+import type { Door } from '../../../accounts/notices.js';
 import type { Recovery } from '../../../accounts/recovery/recovery.js';
 import type { Device } from '../../../accounts/sign-in/offers.js';
 import { signInPath } from '../../../oidc/authorization/prompts.js';
@@ -23,11 +25,15 @@ export interface Progress {
   device?: Device;
   /** An offer was taken or declined. */
   offered?: true;
+  /** A refusal is on the page, and in the event log. */
+  stopped?: true;
   /** The tenant that the person asked to leave. */
   leaving?: string;
   recovery?: Recovery & { login: string; accountId?: string };
   /** An address that a mailed link has proved, for signing up with. */
   claimed?: string;
+  /** Verifying an address for the app: the code that was mailed, and what the person chose. */
+  address?: { mailed?: MailedCode; declined?: true; another?: true };
 }
 
 export interface Prompted extends Visit {
@@ -91,6 +97,10 @@ export function saveProgress({ interaction, progress }: Flow): Promise<void> {
 export async function resume(visit: Prompted, result: InteractionResults): Promise<void> {
   await keepResult(visit.interaction, result);
   redirectTo(visit, visit.interaction.returnTo);
+}
+
+export function doorOf({ interaction }: Prompted, tenant: string | undefined): Door {
+  return { client: String(interaction.params.client_id), tenant };
 }
 
 export function endWithError(visit: Prompted, error: errors.OIDCProviderError): Promise<void> {

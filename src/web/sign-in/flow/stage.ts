@@ -1,6 +1,7 @@
 import type { Account } from '../../../accounts/account.js';
+import { recordRefusal } from '../../../accounts/notices.js';
 import { findAccount } from '../../../accounts/repository.js';
-import { type Decision, judgeSignIn } from '../../../accounts/sign-in/decision.js';
+import { type Decision, judgeSignIn, refusalAt } from '../../../accounts/sign-in/decision.js';
 import { type Offer, offerAfterSignIn } from '../../../accounts/sign-in/offers.js';
 import { type AccountStanding, standingOf } from '../../../accounts/standing.js';
 import type { Proof } from '../../../factors/proof.js';
@@ -12,6 +13,7 @@ import { mergeProofs } from '../../../policy/combinations.js';
 import type { Evidence } from '../../../policy/factors.js';
 import { stepBeforeChange } from '../../../policy/next-step.js';
 import type { Flow } from './flow.js';
+import { doorOf } from './flow.js';
 
 type Shown =
   Exclude<Decision, { step: 'asked-to-enrol' }> | Offer | { step: 'leave'; tenant: string };
@@ -54,9 +56,12 @@ function judge(flow: Flow, account: Account, standing: AccountStanding) {
     current: [...(known?.current ?? []), ...progress.proofs],
     remembered: rememberedId(core, ctx, account.id),
   };
+  const { address } = handover.demand;
+  const declined = progress.leaving || (progress.address?.declined && !address?.required);
   const demand = {
     ...handover.demand,
     enrol: progress.offered || progress.leaving ? undefined : handover.demand.enrol,
+    address: address && !declined ? { ...address, another: progress.address?.another } : undefined,
     tenant: progress.leaving ? undefined : handover.demand.tenant,
   };
   return judgeSignIn(core, account, standing, shown, demand);
@@ -82,6 +87,13 @@ function nextFor(flow: Flow, decision: Decision, at: Omit<Stage, 'next'>): Shown
   if (tenant === undefined) return offer(flow, at) ?? decision;
   const requirement = changeRequirement(at.standing, { action: 'manage' });
   return stepBeforeChange(at.standing, at.proofs, requirement) ?? { step: 'leave', tenant };
+}
+
+/** Writes down that the sign-in ends here, without the app getting anything. */
+export function recordStop(flow: Flow, { account, next }: Stage): Promise<void> {
+  const ownTwoStep = next.step === 'second-step' && next.requirement.source === 'two-step';
+  const door = doorOf(flow, flow.handover.demand.tenant);
+  return recordRefusal(flow.core, account, door, ownTwoStep ? 'cancelled' : refusalAt(next));
 }
 
 /** Undefined while nobody has taken a first step. */

@@ -18,7 +18,7 @@ async function openLink({ core }: Flow, token: string): Promise<Opened | undefin
   if (!link || link.purpose === 'verify-email') return undefined;
   if (link.purpose === 'claim-login') return { link };
   const loaded = await loadAccount(core, link.accountId);
-  const counts = loaded && linkProof(loaded.account, loaded.standing, link);
+  const counts = loaded && (await linkProof(core, loaded.account, loaded.standing, link));
   return counts && { link, account: loaded.account };
 }
 

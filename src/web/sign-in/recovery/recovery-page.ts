@@ -1,10 +1,12 @@
 import { type Claimant, claimantOf } from '../../../accounts/account.js';
-import { recoveryProofs } from '../../../accounts/recovery/recovery.js';
+import { givenProofs, kindsOf, toHold } from '../../../accounts/recovery/recovery.js';
 import { findAccount, findClaimant } from '../../../accounts/repository.js';
 import { type AccountStanding, standingOf } from '../../../accounts/standing.js';
 import { keysNeedKeys } from '../../../policy/changes.js';
 import { hasMoreThanPassword } from '../../../policy/factors.js';
+import type { Bindable } from '../../../policy/recovery.js';
 import { type OwnProof, type RecoveryState, recoveryState } from '../../../policy/recovery.js';
+import { vouchingTenants } from '../../../policy/tenants-word.js';
 import { type Message, render } from '../../page/respond.js';
 import { query } from '../../page/visit.js';
 import type { Flow, Progress } from '../flow/flow.js';
@@ -15,6 +17,8 @@ export interface Recovering extends RecoveryState {
   recovery: NonNullable<Progress['recovery']>;
   claimant: Claimant;
   standing?: AccountStanding;
+  /** Binding one of these would put memberships on hold. */
+  holding?: Bindable[];
 }
 
 /** An app code never comes first: six digits must not be open to guesses from anyone at all. */
@@ -30,10 +34,20 @@ export async function recoveringIn({ core, progress }: Flow): Promise<Recovering
 
   const account = recovery.accountId ? await findAccount(core, recovery.accountId) : undefined;
   const standing = account && (await standingOf(core, account));
-  const proofs = account && standing ? recoveryProofs(account, standing, recovery) : [];
-  if (account && standing && proofs.length > 0) {
-    const { bind, more } = recoveryState(standing, proofs);
-    return { recovery, claimant: claimantOf(account), standing, bind, more: more.filter(possible) };
+  const given = account && standing ? await givenProofs(core, account, standing, recovery) : [];
+  if (account && standing && given.length > 0) {
+    const { bind, more } = recoveryState(standing, kindsOf(given));
+    const holding = bind.filter(
+      (bound) => toHold(account, vouchingTenants(standing, given, bound)).length > 0,
+    );
+    return {
+      recovery,
+      claimant: claimantOf(account),
+      standing,
+      bind,
+      holding,
+      more: more.filter(possible),
+    };
   }
   const claimant = await findClaimant(core, recovery.login);
   return { recovery, claimant, bind: [], more: FIRST_PROOFS.filter(possible) };
@@ -64,6 +78,7 @@ export function showRecovery(flow: Flow, state: Recovering | undefined, message?
     more,
     shown,
     withPassword: withPassword && bind.includes('password'),
+    putsOnHold: state.holding?.includes(withPassword ? 'password' : 'passkey'),
     minLength: core.settings.password.minLength,
     passwordFallsShort: passwordFallsShort(state),
     mayHaveLost: standing && hasMoreThanPassword(standing.factors),

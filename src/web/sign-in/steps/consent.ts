@@ -1,5 +1,6 @@
 import { errors } from 'oidc-provider';
 import { z } from 'zod';
+import { recordRefusal } from '../../../accounts/notices.js';
 import { findAccount } from '../../../accounts/repository.js';
 import { permit } from '../../../oidc/authorization/grants.js';
 import { clientRules } from '../../../oidc/clients/client-settings.js';
@@ -7,7 +8,7 @@ import type { Permissions } from '../../../oidc/internals/authorization-request.
 import { findClient } from '../../../oidc/sessions/sessions.js';
 import { render } from '../../page/respond.js';
 import { appName, renderExpired } from '../../page/way-back.js';
-import { endWithError, type Prompted, resume } from '../flow/flow.js';
+import { doorOf, endWithError, type Prompted, resume } from '../flow/flow.js';
 
 const DESCRIBED_SCOPES = ['openid', 'profile', 'email', 'offline_access', 'tenants'];
 
@@ -59,8 +60,12 @@ export async function showConsent(visit: Prompted): Promise<void> {
   });
 }
 
-export function answerConsent(visit: Prompted): Promise<void> {
-  if (visit.interaction.prompt.name !== 'consent') return renderExpired(visit);
+export async function answerConsent(visit: Prompted): Promise<void> {
+  const { core, provider, interaction } = visit;
+  if (interaction.prompt.name !== 'consent') return renderExpired(visit);
   if (visit.form('answer') === 'allow') return allow(visit);
+  const account = interaction.session && (await findAccount(core, interaction.session.accountId));
+  const { tenant } = clientRules(await findClient(provider, String(interaction.params.client_id)));
+  if (account) await recordRefusal(core, account, doorOf(visit, tenant), 'no-consent');
   return endWithError(visit, new errors.AccessDenied('the person did not give consent'));
 }

@@ -33,9 +33,11 @@ export async function takeFirstStep(flow: Flow): Promise<void> {
   const proven = await check(flow);
   if (!proven.ok) return showFirstStep(flow, { message: proven });
   const can = flow.form('device').split(' ');
+  const { accountId, leaving, address } = flow.progress;
+  const same = (accountId ?? flow.handover.known?.accountId) === proven.account.id;
   flow.progress = {
     proofs: [],
-    leaving: flow.progress.accountId === proven.account.id ? flow.progress.leaving : undefined,
+    ...(same && { leaving, address }),
     device: {
       platform: can.includes('platform'),
       automatic: can.includes('automatic'),

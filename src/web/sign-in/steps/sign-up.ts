@@ -11,7 +11,7 @@ import {
   signUpRefusal,
 } from '../../../accounts/changes/sign-up.js';
 import { acceptInvitation } from '../../../accounts/memberships/invitations.js';
-import { normaliseLogin } from '../../../input/names.js';
+import { isEmail, normaliseLogin } from '../../../input/names.js';
 import { type Outcome, refuse } from '../../../outcomes/outcome.js';
 import type { Requirement } from '../../../policy/requirements.js';
 import { requirementOf } from '../../../policy/tenant-policy.js';
@@ -35,9 +35,17 @@ function signingUp(handler: Handler<SignUp>): Handler {
   });
 }
 
-function applicantOf({ form, progress }: SignUp): Applicant {
-  const login = normaliseLogin(form('login'));
-  return { login, verified: login === progress.claimed };
+/** The address that the invitation proves, since its link went nowhere else. */
+function mailedTo({ invitation: open }: SignUp): Applicant['invited'] {
+  const { mailOnly, address, tenant } = open?.invitation ?? {};
+  return mailOnly && address && tenant ? { address, tenant } : undefined;
+}
+
+function applicantOf(flow: SignUp): Applicant {
+  const login = normaliseLogin(flow.form('login'));
+  const invited = mailedTo(flow);
+  const verified = login === flow.progress.claimed || login === invited?.address;
+  return { login, verified, invited: isEmail(login) ? undefined : invited };
 }
 
 /** The first passkey is made to fit the policy that the account will be under. */

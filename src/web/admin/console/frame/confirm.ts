@@ -18,6 +18,8 @@ export interface Action {
   danger?: true;
   /** The key, under `admin.reach.`, of what the subject's `reach` means for this action. */
   limits?: 'access' | 'link';
+  /** More values for its page. */
+  more?(admin: AdminVisit): Promise<object>;
   /** Where to go afterwards, if the page that it was chosen on is gone. */
   next?: (admin: AdminVisit) => string;
   act(admin: AdminVisit): Promise<Outcome<object & { secret?: Secret }>>;
@@ -28,11 +30,18 @@ export function confirmRoutes(
   find: (admin: AdminVisit) => Promise<Outcome<Subject>>,
   actions: readonly Action[],
 ): ConsoleRoute[] {
-  return actions.flatMap(({ name: action, danger, limits, next, act }): ConsoleRoute[] => {
+  return actions.flatMap(({ name: action, danger, limits, more, next, act }): ConsoleRoute[] => {
     const handle: ConsoleRoute['handle'] = async (admin) => {
       const subject = await find(admin);
       if (!subject.ok) return subject;
-      const page = { action, danger, limits, subject, path: admin.ctx.path };
+      const page = {
+        action,
+        danger,
+        limits,
+        subject,
+        path: admin.ctx.path,
+        ...(await more?.(admin)),
+      };
       if (admin.ctx.method !== 'POST') return show(admin, 'confirm', page);
       const done = await act(admin);
       if (!done.ok) return show(admin, 'confirm', { ...page, message: done });

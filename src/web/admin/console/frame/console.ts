@@ -1,6 +1,6 @@
-import { administers } from '../../../../accounts/memberships/last-admin.js';
 import { type Acting, actingAs, isTwoFactor } from '../../../../admin/operation/authority.js';
 import { type Refusal, refuse } from '../../../../outcomes/outcome.js';
+import { administers } from '../../../../policy/rights.js';
 import { goSignIn, type SignedIn, signedInAs } from '../../../account/signed-in.js';
 import type { Form } from '../../../http/form.js';
 import { render } from '../../../page/respond.js';

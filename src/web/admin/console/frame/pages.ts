@@ -33,7 +33,15 @@ export function tenantPath({ params }: Visit, page = ''): string {
 function inConsoleWords(refusal: Refusal): Refusal {
   if (refusal.reason !== 'invalid') return refusal;
   const field = String(refusal.values?.field).replace(/\.\d+$/, '');
-  const explained = ['slug', 'name', 'client_id', 'graceDays', 'maxSessionMinutes', 'keys'];
+  const explained = [
+    'slug',
+    'name',
+    'client_id',
+    'graceDays',
+    'maxSessionMinutes',
+    'keys',
+    'expiresAt',
+  ];
   if (field === 'keys.aaguids') return refuse('invalid-aaguids');
   return refuse(explained.includes(field) ? `invalid-${field}` : 'invalid-form');
 }

@@ -1,11 +1,13 @@
 import { operatorRefusal } from '../../../../admin/operation/authority.js';
 import {
-  createAccount,
   deleteAccount,
+  editAccount,
   listAccounts,
   showAccount,
   switchFactorsOn,
 } from '../../../../admin/people/accounts.js';
+import { createAccount } from '../../../../admin/people/create-account.js';
+import { listRecoveryLinks } from '../../../../admin/people/open-links.js';
 import {
   addOperator,
   issueOperatorLink,
@@ -39,13 +41,24 @@ function showList(tab: 'accounts' | 'operators', list: typeof listAccounts): Adm
 const showOne: AdminHandler = async (admin) => {
   const account = await showAccount.run(admin);
   if (!account.ok) return account;
-  return show(admin, 'account', { account, isSelf: account.id === admin.account.id });
+  return show(admin, 'account', {
+    account,
+    links: await listRecoveryLinks.run(admin, { accountId: account.id }),
+    mayVouch: !admin.core.directory,
+    isSelf: account.id === admin.account.id,
+  });
 };
 
 async function findAccount(admin: AdminVisit): Promise<Outcome<Subject>> {
   const account = await showAccount.run(admin);
   if (!account.ok) return account;
   return { ok: true, name: account.login, back: accountPath(admin.id), reach: 'account' };
+}
+
+/** The form names it, since the owner could type another before the button is pressed. */
+async function addressInQuestion(admin: AdminVisit): Promise<object> {
+  const account = await showAccount.run(admin);
+  return { address: account.ok && account.unverifiedEmail };
 }
 
 async function showForm(admin: AdminVisit, message?: Refusal): Promise<Refusal | undefined> {
@@ -84,6 +97,12 @@ export const ACCOUNT_ROUTES: ConsoleRoute[] = [
   { method: 'GET', path: '/admin/accounts/:id', handle: showOne },
   ...confirmRoutes('/admin/accounts/:id', findAccount, [
     ...ACCOUNT_ACCESS,
+    {
+      name: 'vouch',
+      more: addressInQuestion,
+      act: (admin) =>
+        editAccount.run(admin, { ...filled(admin.form, ['email']), emailVerified: true }),
+    },
     { name: 'unlock', act: switchFactorsOn.run },
     { name: 'add-operator', act: addOperator.run },
     { name: 'remove-operator', act: removeOperator.run },

@@ -41,6 +41,7 @@ function metadataFrom(form: Form, stored: Partial<ClientView>): Record<string, u
       ...(form('refresh') ? ['refresh_token'] : []),
     ],
     skip_consent: form('skip_consent') !== '',
+    require_email: form('require_email') ? true : undefined,
     min_level: text('min_level'),
     tenant: text('tenant'),
   };

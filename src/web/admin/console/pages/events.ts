@@ -29,7 +29,7 @@ const END_OF_TIME = Date.parse('9999-12-31T23:59:59Z');
 const FILTERS = ['type', 'login', 'since', 'until'];
 
 /** What an event's line of text leaves out. They are shown as they are stored. */
-const DETAILS = ['client', 'reason', 'proofs'];
+const DETAILS = ['client', 'reason', 'proofs', 'fields'];
 
 /** People mean the last day to be included. */
 function filterOf(admin: AdminVisit): Outcome<{ input: EventFilter }> {
@@ -41,8 +41,10 @@ function filterOf(admin: AdminVisit): Outcome<{ input: EventFilter }> {
 }
 
 function rowOf({ language }: AdminVisit, event: EventView): object {
-  const { level, role } = event.details;
+  const { level, role, address } = event.details;
   const worded = [level && language.t(`level.${level}`), role && language.t(`role.${role}`)];
+  if (event.type === 'member-joined' && address)
+    worded.push(language.t('admin.invited-as', { address }));
   const browser = event.userAgent && browserName(language, event.userAgent);
   return {
     ...event,

@@ -1,3 +1,4 @@
+import { admitsNewcomers } from '../../../../accounts/memberships/invitations.js';
 import {
   invite,
   inviteAll,
@@ -25,13 +26,16 @@ async function showInvitations(admin: AdminVisit, page?: Page): Promise<Refusal 
     invitations: list.items,
     most: MAX_INVITATIONS,
     sendsMail: admin.core.deliver !== undefined,
+    admitsNewcomers: admitsNewcomers(admin.core),
     pager: pager(admin, list, {}, home(admin)),
   });
 }
 
 const inviteOne: AdminHandler = async (admin) => {
-  const issued = await invite.run(admin, filled(admin.form, ['address', 'role']));
+  const mailOnly = admin.form('mailOnly') !== '';
+  const issued = await invite.run(admin, { ...filled(admin.form, ['address', 'role']), mailOnly });
   if (!issued.ok) return showInvitations(admin, { message: issued });
+  if (!issued.url) return goTo(admin, home(admin), notice('invitation-mailed'));
   const text = issued.mailed ? 'mailed-invitation' : 'invitation';
   return goTo(admin, home(admin), undefined, { text, value: issued.url });
 };

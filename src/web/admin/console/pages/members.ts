@@ -1,17 +1,26 @@
 import { isOperator } from '../../../../admin/operation/authority.js';
+import { liftMemberSuspension } from '../../../../admin/people/access.js';
+import {
+  confirmMember,
+  listBarredPeople,
+  listHeldMembers,
+} from '../../../../admin/people/holds.js';
 import {
   listMembers,
   removeMember,
   setRole,
   showMember,
 } from '../../../../admin/people/members.js';
+import { listMemberRecoveryLinks } from '../../../../admin/people/open-links.js';
 import { showAdoption } from '../../../../admin/tenants/adoption.js';
 import type { Outcome } from '../../../../outcomes/outcome.js';
+import { notice } from '../../../page/respond.js';
 import { segments } from '../frame/chart.js';
 import { confirmRoutes, type Subject } from '../frame/confirm.js';
 import { type AdminHandler, type AdminVisit, type ConsoleRoute, filled } from '../frame/console.js';
-import { pageAsked, pager, queryOf, show, tenantPath } from '../frame/pages.js';
+import { goTo, pageAsked, pager, queryOf, show, tenantPath } from '../frame/pages.js';
 import { MEMBER_ACCESS } from './access-actions.js';
+import { handingOver } from './handing-over.js';
 
 const MEMBER_PATH = '/admin/tenants/:slug/members/:id';
 
@@ -21,11 +30,14 @@ const showMembers: AdminHandler = async (admin) => {
   const list = await listMembers.run(admin, { ...page, ...filters });
   if (!list.ok) return list;
   // Searching and paging read one page, and do not wait for everyone to be counted.
-  const adoption = filters.search || page.cursor ? undefined : await showAdoption.run(admin);
+  const overview = !filters.search && !page.cursor;
+  const adoption = overview ? await showAdoption.run(admin) : undefined;
   if (adoption?.ok === false) return adoption;
   return show(admin, 'members', {
     ...filters,
     members: list.items,
+    held: overview && (await listHeldMembers.run(admin)),
+    barred: overview && (await listBarredPeople.run(admin)),
     adoption: adoption && { ...adoption, segments: segments(adoption.best) },
     mayCreate: !admin.core.directory,
     pager: pager(admin, list, filters),
@@ -35,7 +47,11 @@ const showMembers: AdminHandler = async (admin) => {
 const showOne: AdminHandler = async (admin) => {
   const member = await showMember.run(admin);
   if (!member.ok) return member;
-  return show(admin, 'member', { member, isSelf: member.id === admin.account.id });
+  return show(admin, 'member', {
+    member,
+    links: await listMemberRecoveryLinks.run(admin, { accountId: member.id }),
+    isSelf: member.id === admin.account.id,
+  });
 };
 
 async function findMember(admin: AdminVisit): Promise<Outcome<Subject>> {
@@ -51,22 +67,34 @@ function unlessSelf(admin: AdminVisit, path: string): string {
   return admin.id === admin.account.id && !admin.account.operator ? '/account' : path;
 }
 
+const liftBarred: AdminHandler = async (admin) => {
+  const lifted = await liftMemberSuspension.run(admin);
+  return lifted.ok ? goTo(admin, tenantPath(admin), notice('barred-lifted')) : lifted;
+};
+
 export const MEMBER_ROUTES: ConsoleRoute[] = [
   { method: 'GET', path: '/admin/tenants/:slug', handle: showMembers },
   { method: 'GET', path: MEMBER_PATH, handle: showOne },
+  {
+    method: 'POST',
+    path: '/admin/tenants/:slug/barred/:id/lift',
+    handle: liftBarred,
+    from: (visit) => tenantPath(visit),
+  },
   ...confirmRoutes(MEMBER_PATH, findMember, [
-    ...MEMBER_ACCESS,
+    ...MEMBER_ACCESS.map((action) => (action.name === 'suspend' ? handingOver(action) : action)),
+    { name: 'confirm', act: confirmMember.run },
     { name: 'make-admin', act: (admin) => setRole.run(admin, { role: 'admin' }) },
-    {
+    handingOver({
       name: 'make-member',
       next: (admin) => unlessSelf(admin, tenantPath(admin)),
       act: (admin) => setRole.run(admin, { role: 'member' }),
-    },
-    {
+    }),
+    handingOver({
       name: 'remove',
       danger: true,
       next: (admin) => unlessSelf(admin, tenantPath(admin)),
       act: removeMember.run,
-    },
+    }),
   ]),
 ];

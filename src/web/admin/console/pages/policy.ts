@@ -32,7 +32,7 @@ const FIELDS = [
   'graceDays',
 ];
 
-/** Offered when no grace period is running. */
+/** Offered for a first policy. For a later one it would reopen a grace period that is over. */
 const SUGGESTED_GRACE_DAYS = 14;
 
 type Fields = Record<string, string>;
@@ -52,6 +52,7 @@ function policyFrom(fields: Fields): Outcome<{ input: PolicyInput }> {
 
 function fieldsOf(policy: PolicyView, now: number): Fields {
   const { graceUntil, keys } = policy;
+  const isFirst = policy.level === 'single' && !policy.adminLevel;
   const daysLeft = graceUntil && Math.ceil((Date.parse(graceUntil) - now) / DAY);
   return {
     level: policy.level,
@@ -60,7 +61,7 @@ function fieldsOf(policy: PolicyView, now: number): Fields {
     aaguids: keys?.aaguids?.join('\n') ?? '',
     maxSessionMinutes: String(policy.maxSessionMinutes ?? ''),
     forbidRememberedBrowsers: policy.forbidRememberedBrowsers ? 'yes' : '',
-    graceDays: String(daysLeft ?? SUGGESTED_GRACE_DAYS),
+    graceDays: String(daysLeft ?? (isFirst ? SUGGESTED_GRACE_DAYS : 0)),
   };
 }
 

@@ -1,4 +1,9 @@
-import { createToken, listTokens, revokeToken } from '../../../../admin/tenants/tokens.js';
+import {
+  adoptToken,
+  createToken,
+  listTokens,
+  revokeToken,
+} from '../../../../admin/tenants/tokens.js';
 import type { Refusal } from '../../../../outcomes/outcome.js';
 import { notice } from '../../../page/respond.js';
 import { type AdminHandler, type AdminVisit, type ConsoleRoute, filled } from '../frame/console.js';
@@ -11,7 +16,7 @@ async function showTokens(admin: AdminVisit, message?: Refusal): Promise<Refusal
 }
 
 const addToken: AdminHandler = async (admin) => {
-  const made = await createToken.run(admin, filled(admin.form, ['name']));
+  const made = await createToken.run(admin, filled(admin.form, ['name', 'expiresAt']));
   if (!made.ok) return showTokens(admin, made);
   return goTo(admin, tenantPath(admin, '/tokens'), undefined, { text: 'token', value: made.token });
 };
@@ -21,9 +26,20 @@ const revoke: AdminHandler = async (admin) => {
   return revoked.ok ? goTo(admin, tenantPath(admin, '/tokens'), notice('token-revoked')) : revoked;
 };
 
+const adopt: AdminHandler = async (admin) => {
+  const adopted = await adoptToken.run(admin);
+  return adopted.ok ? goTo(admin, tenantPath(admin, '/tokens'), notice('token-adopted')) : adopted;
+};
+
 export const TOKEN_ROUTES: ConsoleRoute[] = [
   { method: 'GET', path: '/admin/tenants/:slug/tokens', handle: showTokens },
   { method: 'POST', path: '/admin/tenants/:slug/tokens', handle: addToken },
+  {
+    method: 'POST',
+    path: '/admin/tenants/:slug/tokens/:id/adopt',
+    handle: adopt,
+    from: (visit) => tenantPath(visit, '/tokens'),
+  },
   {
     method: 'POST',
     path: '/admin/tenants/:slug/tokens/:id/revoke',

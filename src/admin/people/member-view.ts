@@ -1,0 +1,47 @@
+import { z } from 'zod';
+import type { Account } from '../../accounts/account.js';
+import { membershipOf } from '../../accounts/memberships/membership.js';
+import type { AccountStanding } from '../../accounts/standing.js';
+import type { Core } from '../../core/core.js';
+import { isManagedBy } from '../../policy/tenants-word.js';
+import type { Tenant } from '../../tenants/tenant.js';
+import { date, dateOf, role } from '../operation/fields.js';
+import { readiness } from '../tenants/readiness.js';
+import { personView, viewPerson } from './people.js';
+
+export const memberView = personView.extend({
+  role,
+  since: date,
+  compliant: z.boolean().describe("Has what the tenant's policy asks for, grace aside"),
+  managed: z.boolean().describe("The tenant's admins have power over the whole account"),
+  suspendedByOperator: z.boolean(),
+  onHold: z.boolean().describe("Recovered by another tenant's link, and kept out until confirmed"),
+  invitation: z
+    .object({ id: z.string(), address: z.string().optional() })
+    .optional()
+    .describe('The one that they joined by, with the address that it was for'),
+});
+
+export type MemberView = z.output<typeof memberView>;
+
+/** It names none of the account's other tenants. */
+export function viewMember(
+  core: Core,
+  tenant: Tenant,
+  account: Account,
+  standing: AccountStanding,
+): MemberView {
+  const membership = membershipOf(account, tenant.slug);
+  if (!membership) throw new Error(`Account ${account.id} is listed in a tenant that it is not in`);
+  return {
+    ...viewPerson(account, standing, tenant.slug),
+    role: membership.role,
+    since: dateOf(membership.since),
+    compliant: readiness(core, account, tenant) === 'complies',
+    managed: isManagedBy(standing, tenant.slug),
+    suspended: Boolean(account.suspended || membership.suspended),
+    suspendedByOperator: account.suspended === true && account.suspendedBy !== tenant.slug,
+    onHold: membership.onHold === true,
+    invitation: membership.invitation,
+  };
+}

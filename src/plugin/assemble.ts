@@ -5,6 +5,7 @@ import { mountedOn } from '../oidc/apps.js';
 import { recordOutcomes } from '../oidc/authorization/outcome-events.js';
 import { exemptOwnClient } from '../oidc/clients/own-client-metadata.js';
 import { configure } from '../oidc/configure.js';
+import { spendInStore } from '../oidc/host/spending.js';
 import { checkConfiguration, checkProvider, watchWiring } from '../oidc/host/wiring.js';
 import { withProviderCookies } from '../oidc/internals/koa-mounting.js';
 import type { PasskeysOptions } from '../settings/options.js';
@@ -19,6 +20,7 @@ import type { Passkeys } from './passkeys.js';
 function mount(core: Core, assets: Assets, provider: Provider): MountedCore {
   checkProvider(core, provider);
   watchWiring(core, provider);
+  spendInStore(core, provider);
   core.background.run('preparing the built-in client', () => exemptOwnClient(provider));
   const mounted = mountedOn(core, provider);
   provider.use(withProviderCookies(provider));

@@ -30,6 +30,7 @@ function jsonAdapter() {
     upsert: async (id, payload) => void rows.set(id, JSON.stringify(payload)),
     find: async (id) => rows.has(id) && JSON.parse(rows.get(id)),
     findByUid: async (uid) => all().find(([, row]) => row.uid === uid)?.[1],
+    findByUserCode: async (code) => all().find(([, row]) => row.userCode === code)?.[1],
     consume: async () => {},
     destroy: async (id) => void rows.delete(id),
     async revokeByGrantId(grantId) {

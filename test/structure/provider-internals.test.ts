@@ -22,6 +22,7 @@ const UNDOCUMENTED = [
   /\.requestable\b|'(essential_acrs?|claims_id_token_sub_value)'/,
   /'authorization\.accepted'/,
   /\bdispatcher\b/,
+  /\bReplayDetection\.unique\b|\binFlight\b|\.prototype\.destroy\b/,
   /oidc-provider WARNING/,
 ];
 

@@ -1,11 +1,10 @@
 import type Provider from 'oidc-provider';
-import {
-  type Adapter,
-  type AdapterConstructor,
-  type AdapterFactory,
-  type AdapterPayload,
-  type Configuration,
-  errors,
+import type {
+  Adapter,
+  AdapterConstructor,
+  AdapterFactory,
+  AdapterPayload,
+  Configuration,
 } from 'oidc-provider';
 import type { Core } from '../../core/core.js';
 import { MINUTE, SECOND } from '../../runtime/clock.js';
@@ -13,6 +12,7 @@ import type { RecordIndex, StoredRecord } from '../../store/store.js';
 import { findStoredClient, removeClient, storeClient } from '../../tenants/clients.js';
 import { clientAdapter } from '../internals/client-model.js';
 import { overlay } from './overlay.js';
+import { alreadyUsed, consumingOnce } from './spending.js';
 
 /** The models that the account page lists. */
 const LISTED = new Set(['Session', 'Grant']);
@@ -52,10 +52,7 @@ function recordAdapter(core: Pick<Core, 'store' | 'clock'>, kind: string): Adapt
     findByUserCode: byAlias,
     // The provider reads `consumed` and then calls this, so two requests can both get here.
     async consume(id) {
-      if (await records.consume(kind, id)) return;
-      throw kind === 'PushedAuthorizationRequest'
-        ? new errors.InvalidRequestUri('request_uri was already used')
-        : new errors.InvalidGrant(`${kind} was already used`);
+      if (!(await records.consume(kind, id))) throw alreadyUsed(kind);
     },
     destroy: (id) => records.remove(kind, id),
     revokeByGrantId: (grantId) => records.removeByGrant(kind, grantId),
@@ -114,7 +111,7 @@ function isClass(adapter: AdapterConstructor | AdapterFactory): adapter is Adapt
 function besideHost(core: Core, kind: string, host: AdapterConstructor | AdapterFactory): Adapter {
   const make = (): Adapter => (isClass(host) ? new host(kind) : host(kind));
   if (kind === 'Client') return withStoredClients(core, make);
-  return LISTED.has(kind) ? withPointers(core, kind, make()) : make();
+  return LISTED.has(kind) ? withPointers(core, kind, make()) : consumingOnce(core, kind, make());
 }
 
 const makers = new WeakMap<Adapter, { core: Core; configuration: Configuration }>();

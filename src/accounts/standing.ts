@@ -1,5 +1,5 @@
 import type { Core } from '../core/core.js';
-import { keyFactor } from '../factors/webauthn/key-factor.js';
+import { keyFactor, keyToday } from '../factors/webauthn/key-factor.js';
 import type { AddressFacts } from '../policy/addresses.js';
 import type { Evidence, Factor } from '../policy/factors.js';
 import { LEVELS, type Level } from '../policy/levels.js';
@@ -24,12 +24,15 @@ export function hasHostPassword({
   return settings.login === 'host' || directory?.verifyPassword !== undefined;
 }
 
-export function factorsOf(core: Pick<Core, 'settings' | 'directory'>, account: Account): Factor[] {
+export function factorsOf(
+  core: Pick<Core, 'settings' | 'directory' | 'trust'>,
+  account: Account,
+): Factor[] {
   const { password, keys, totp, recoveryCodes } = account;
   const factors: Factor[] = [];
   if (hasHostPassword(core)) factors.push({ method: 'password' });
   else if (password) factors.push({ method: 'password', factorId: password.id });
-  factors.push(...keys.map(keyFactor));
+  factors.push(...keys.map((key) => keyToday(core.trust, key)));
   if (totp) factors.push({ method: 'totp', factorId: totp.id });
   if (recoveryCodes?.hashes.length) {
     factors.push({ method: 'recovery-code', factorId: recoveryCodes.id });

@@ -1,3 +1,5 @@
+import type { Attestation } from '../policy/factors.js';
+
 /** A passkey or a security key, as the account record holds it. Bytes are base64url. */
 export interface StoredKey {
   /** The credential ID, of 1,023 bytes at most. */
@@ -13,7 +15,9 @@ export interface StoredKey {
   /** Whether the key can be copied. An imported key does not say until it first answers. */
   backupEligible?: boolean;
   backedUp: boolean;
+  /** As it was judged at its enrolment. */
   attested: boolean;
+  attestation?: Attestation;
   /** Made by an automatic upgrade, and not yet used with user verification. */
   unproven?: true;
   name: string;

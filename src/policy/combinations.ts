@@ -7,8 +7,12 @@ export interface Combination<F extends Factor> {
   parts: F[];
 }
 
+export function isTrustedHardware({ attested, software, distrusted }: KeyTraits): boolean {
+  return attested && !software && !distrusted;
+}
+
 export function keyLevel(key: KeyTraits | undefined): Level {
-  return key?.deviceBound && key.attested ? 'phrh' : 'phr';
+  return key?.deviceBound && isTrustedHardware(key) ? 'phrh' : 'phr';
 }
 
 /** Every sign-in that these factors can make. What is not listed here is not a sign-in. */

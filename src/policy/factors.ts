@@ -1,12 +1,26 @@
 export type Method = 'password' | 'passkey' | 'security-key' | 'totp' | 'recovery-code';
 
+/** What an attestation showed, kept so that later roots and metadata can be asked about the key. */
+export interface Attestation {
+  /** The names under which metadata may list its model. Only the first one's entry can vouch. */
+  models: string[];
+  /** The roots that it chained to. */
+  roots: string[];
+}
+
 /** What is known about the authenticator behind a passkey or a security key. */
 export interface KeyTraits {
   /** The key cannot be copied, on the authenticator's own word unless it is `attested`. */
   deviceBound: boolean;
-  /** Its attestation chained to a configured root. */
+  /** Its attestation chained to a root that is still configured. */
   attested: boolean;
   aaguid: string;
+  /** Absent for an attested key from before this was recorded. */
+  attestation?: Attestation;
+  /** Today's metadata says that its model keeps keys in software, or syncs them all. */
+  software?: true;
+  /** Today's metadata says that its model is revoked, retired or compromised. */
+  distrusted?: true;
 }
 
 /** One thing that an account can sign in with. */

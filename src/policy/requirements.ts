@@ -18,7 +18,12 @@ export interface Requirement {
   keys?: KeyRule;
 }
 
-export type KeyRefusal = 'key-can-be-copied' | 'key-not-attested' | 'key-model-not-allowed';
+export type KeyRefusal =
+  | 'key-can-be-copied'
+  | 'key-not-hardware'
+  | 'key-model-distrusted'
+  | 'key-not-attested'
+  | 'key-model-not-allowed';
 
 export function needsAttestation({ level, keys }: Requirement): boolean {
   return level === 'phrh' || Boolean(keys?.aaguids?.length);
@@ -27,7 +32,10 @@ export function needsAttestation({ level, keys }: Requirement): boolean {
 /** Why a key does not count towards a requirement, if it does not. */
 export function keyRefusal(key: KeyTraits, requirement: Requirement): KeyRefusal | undefined {
   const { level, keys } = requirement;
-  if ((level === 'phrh' || keys?.deviceBound) && !key.deviceBound) return 'key-can-be-copied';
+  const mustBeBound = level === 'phrh' || keys?.deviceBound;
+  if (mustBeBound && !key.deviceBound) return 'key-can-be-copied';
+  if (mustBeBound && key.software) return 'key-not-hardware';
+  if (needsAttestation(requirement) && key.distrusted) return 'key-model-distrusted';
   if (needsAttestation(requirement) && !key.attested) return 'key-not-attested';
   if (keys?.aaguids?.length && !keys.aaguids.includes(key.aaguid)) return 'key-model-not-allowed';
   return undefined;

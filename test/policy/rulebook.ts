@@ -2,7 +2,8 @@
 import { LEVELS, owns } from './world.js';
 
 export const rank = (level) => LEVELS.indexOf(level);
-export const keyRank = ({ key }) => rank(key.deviceBound && key.attested ? 'phrh' : 'phr');
+export const keyRank = ({ key }) =>
+  rank(key.deviceBound && key.attested && !key.software && !key.distrusted ? 'phrh' : 'phr');
 
 /** The rank of the best sign-in out of these factors, or -1 for none. */
 export function signInRank(factors, rule = {}) {
@@ -11,7 +12,8 @@ export function signInRank(factors, rule = {}) {
   for (const factor of factors) {
     const { key, method } = factor;
     if (!key || (method === 'security-key' && !withPassword)) continue;
-    if (rule.deviceBound && !key.deviceBound) continue;
+    if (rule.deviceBound && (!key.deviceBound || key.software)) continue;
+    if (rule.aaguids && key.distrusted) continue;
     if (rule.aaguids && !(key.attested && rule.aaguids.includes(key.aaguid))) continue;
     best = Math.max(best, keyRank(factor));
   }

@@ -4,10 +4,12 @@ import { type ChallengeScope, checkChallenge, issueChallenge } from '../../facto
 import type { Proof } from '../../factors/proof.js';
 import type { StoredKey } from '../../factors/stored.js';
 import { parseRegistration } from '../../factors/webauthn/answers.js';
-import { keyFactor } from '../../factors/webauthn/key-factor.js';
+import { keyToday } from '../../factors/webauthn/key-factor.js';
 import { creationOptions } from '../../factors/webauthn/options.js';
 import { tidyKeyName } from '../../input/names.js';
 import { type Outcome, refuse } from '../../outcomes/outcome.js';
+import { isTrustedHardware } from '../../policy/combinations.js';
+import type { KeyTraits } from '../../policy/factors.js';
 import {
   type KeyRefusal,
   keyRefusal,
@@ -55,7 +57,7 @@ function userHandle(order: KeyOrder, challenge: string): string {
 }
 
 export function keyCreationOptions(
-  core: Pick<Core, 'clock' | 'keyring' | 'rp'>,
+  core: Pick<Core, 'clock' | 'keyring' | 'rp' | 'trust'>,
   order: KeyOrder,
   hints?: ['client-device'],
 ): Promise<PublicKeyCredentialCreationOptionsJSON> {
@@ -63,23 +65,24 @@ export function keyCreationOptions(
   const challenge = issueChallenge(core.keyring, scopeOf(order), core.clock());
   const attestation = wantsAttestation(order);
   const handle = userHandle(order, Buffer.from(challenge).toString('base64url'));
+  // Any other key may try again, to be attested after all or to hear why it does not count.
+  const settled = (key: StoredKey): boolean => isTrustedHardware(keyToday(core.trust, key).key);
   return creationOptions({
     rp: core.rp,
     challenge,
     method: order.method,
     user: { handle, login, name: account?.name },
-    exclude: account?.keys.filter(({ attested }) => attested || !attestation) ?? [],
+    exclude: account?.keys.filter((key) => !attestation || settled(key)) ?? [],
     attestation,
     automatic: order.automatic,
     hints,
   });
 }
 
-function unfit(stored: StoredKey, requirements: readonly Requirement[]): KeyRefusal | undefined {
-  const { key } = keyFactor(stored);
+function unfit(key: KeyTraits, requirements: readonly Requirement[]): KeyRefusal | undefined {
   const refusals = requirements
     .filter(({ level, keys }) => level === 'phrh' || keys?.deviceBound || keys?.aaguids?.length)
-    .map((requirement) => key && keyRefusal(key, requirement));
+    .map((requirement) => keyRefusal(key, requirement));
   return refusals.every(Boolean) ? refusals[0] : undefined;
 }
 
@@ -109,7 +112,7 @@ export async function receiveKey(
     now,
   });
   if (!verified.ok) return refuse(`new-key-${verified.reason}`);
-  const reason = unfit(verified.stored, order.requirements);
+  const reason = unfit(keyToday(core.trust, verified.stored).key, order.requirements);
   if (reason) return refuse(reason);
   const first = await core.store.spend(challenge.key, challenge.expiresAt);
   return first ? verified : refuse('challenge-expired');

@@ -1,5 +1,6 @@
 import type { Core } from '../../core/core.js';
 import type { AccessRefusal } from '../../events/event-types.js';
+import { proofsToday } from '../../factors/webauthn/traits-today.js';
 import { requestedLevel } from '../../policy/acr.js';
 import type { AddressStep, AddressWish } from '../../policy/addresses.js';
 import { addressStep } from '../../policy/addresses.js';
@@ -106,13 +107,14 @@ function askedEnrolment(
 
 /** Puts an account's facts to the policy. Pages, authorization requests and refreshes all ask here. */
 export function judgeSignIn(
-  core: Pick<Core, 'settings' | 'clock' | 'acrNames'>,
+  core: Pick<Core, 'settings' | 'clock' | 'acrNames' | 'trust'>,
   account: Account,
   standing: AccountStanding,
   shown: Shown,
   demand: Demand,
 ): Judged {
-  const proofs = freshEnough(account, standing, shown, demand);
+  const fresh = freshEnough(account, standing, shown, demand);
+  const proofs = proofsToday(core.trust, standing.factors, fresh);
   const requirements = signInRequirements(standing, {
     asked: askedRequirements(core, demand),
     remembered: isRemembered(core, account, shown.remembered),

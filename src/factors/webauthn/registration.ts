@@ -5,10 +5,11 @@ import {
   isoCBOR,
   parseAuthenticatorData,
 } from '@simplewebauthn/server/helpers';
+import type { Attestation } from '../../policy/factors.js';
 import { type Proof, prove } from '../proof.js';
 import type { StoredKey } from '../stored.js';
 import { credentialJson, type Registration } from './answers.js';
-import { type AttestationTrust, vouchesFor } from './attestation.js';
+import { type AttestationTrust, vouchedFor } from './attestation.js';
 import { authenticatorName } from './authenticator-names.js';
 import { keyFactor } from './key-factor.js';
 import { ALGORITHMS } from './options.js';
@@ -94,17 +95,21 @@ async function verifies(
   }
 }
 
-async function isAttested(check: RegistrationCheck, decoded: Decoded): Promise<boolean> {
+async function attestationOf(
+  check: RegistrationCheck,
+  decoded: Decoded,
+): Promise<Attestation | undefined> {
   const { trust, method, now } = check;
   const { format, aaguid, statement } = decoded;
   // Nor does a U2F statement sign the flags, so it cannot show that a passkey verified anyone.
-  if (!trust || (format === 'fido-u2f' && method === 'passkey')) return false;
+  if (!trust || (format === 'fido-u2f' && method === 'passkey')) return undefined;
   // The library sees certificates only once they are known to come from a trusted maker.
   const claim = { format, aaguid, x5c: statement.get('x5c') };
-  if (!vouchesFor(trust, claim, now)) return false;
+  const attestation = vouchedFor(trust, claim, now);
+  if (!attestation) return undefined;
   // Given roots of its own, by a host that also uses it, the library would go to the network.
-  if (SettingsService.getRootCertificates({ identifier: format }).length > 0) return false;
-  return verifies(check, decoded);
+  if (SettingsService.getRootCertificates({ identifier: format }).length > 0) return undefined;
+  return (await verifies(check, decoded)) ? attestation : undefined;
 }
 
 export async function verifyRegistration(check: RegistrationCheck): Promise<RegistrationResult> {
@@ -121,6 +126,7 @@ export async function verifyRegistration(check: RegistrationCheck): Promise<Regi
   }
   if (method === 'passkey' && !automatic && !flags.uv) return { ok: false, reason: 'not-verified' };
 
+  const attestation = await attestationOf(check, decoded);
   const stored: StoredKey = {
     id: answer.id,
     method,
@@ -132,7 +138,8 @@ export async function verifyRegistration(check: RegistrationCheck): Promise<Regi
     aaguid,
     backupEligible: flags.be,
     backedUp: flags.bs,
-    attested: await isAttested(check, decoded),
+    attested: attestation !== undefined,
+    ...(attestation ? { attestation } : {}),
     name: check.name.trim() || (authenticatorName(aaguid) ?? ''),
     createdAt: now,
   };

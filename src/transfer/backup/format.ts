@@ -42,6 +42,9 @@ const account: z.ZodType<AccountRecord> = z.looseObject({
       backupEligible: z.boolean().optional(),
       backedUp: z.boolean(),
       attested: z.boolean(),
+      attestation: z
+        .looseObject({ models: z.array(z.string()), roots: z.array(z.string()) })
+        .optional(),
       name: z.string(),
       createdAt: time,
     }),

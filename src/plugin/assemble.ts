@@ -16,6 +16,7 @@ import { siteMiddleware } from '../web/site.js';
 import { noteMounted } from './core-of.js';
 import { createCore } from './create-core.js';
 import type { Passkeys } from './passkeys.js';
+import { watchMetadata } from './watch-metadata.js';
 
 function mount(core: Core, assets: Assets, provider: Provider): MountedCore {
   checkProvider(core, provider);
@@ -23,6 +24,7 @@ function mount(core: Core, assets: Assets, provider: Provider): MountedCore {
   spendInStore(core, provider);
   core.background.run('preparing the built-in client', () => exemptOwnClient(provider));
   const mounted = mountedOn(core, provider);
+  watchMetadata(core, provider);
   provider.use(withProviderCookies(provider));
   provider.use(siteMiddleware({ core: mounted, provider, assets }));
   recordOutcomes(core, provider);

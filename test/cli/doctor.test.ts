@@ -4,6 +4,8 @@ import { afterAll, describe, expect, it } from 'vitest';
 import { newAccount } from '../../src/accounts/account.js';
 import { saveAccount } from '../../src/accounts/repository.js';
 import { openStore } from '../../src/store/opening/open-store.js';
+import { rootFiles } from '../support/enforcing.js';
+import { metadataOf } from '../support/fido-metadata.js';
 import {
   endProcesses,
   runCli,
@@ -15,6 +17,8 @@ import { freePort } from '../support/services.js';
 import { ENGINES, storeUrl } from '../support/stores.js';
 
 afterAll(endProcesses);
+
+const file = rootFiles();
 
 async function doctor(config: string, env = {}) {
   const { status, stdout } = await runCli(['doctor', '--json', '--config', config], { env });
@@ -112,6 +116,19 @@ describe.concurrent('doctor says how to fix', () => {
       ...settings,
     });
     expect((await doctor(config)).email).toEqual(finding && like(finding));
+  });
+
+  it.each([
+    ['2020-01-01', /^warn: its nextUpdate was 2020-01-01, .* get a new file, and restart/],
+    ['2120-01-01', /^ok: /],
+  ])('metadata only if it is old (%s)', async (nextUpdate, finding) => {
+    const config = writeSettings({
+      issuer: `http://localhost:${await freePort()}`,
+      store: storeUrl('sqlite'),
+      secret: SECRET,
+      attestation: { metadata: await file(metadataOf([{ aaguid: 'model' }], nextUpdate)) },
+    });
+    expect(await doctor(config)).toMatchObject({ 'attestation.metadata': like(finding) });
   });
 
   it('an RP ID that does not fit', async () => {

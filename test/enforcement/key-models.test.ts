@@ -1,5 +1,6 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { updateAccount } from '../../src/accounts/repository.js';
+import { DAY } from '../../src/runtime/clock.js';
 import { apiOf, OPERATOR_TOKEN } from '../admin/operator.js';
 import { attestationCa } from '../support/attestation-ca.js';
 import { addTenant, rootFiles } from '../support/enforcing.js';
@@ -22,6 +23,7 @@ import {
   openAccount,
   passwordPerson,
   saveCodes,
+  wait,
 } from '../support/people.js';
 import { OFFLINE } from '../support/relying-party.js';
 
@@ -245,5 +247,27 @@ describe('a key that was attested', () => {
     expect(await toldOfU2f(site, u2f)).toMatchObject(TOLD.attestedKey);
     await site.restart(await saying(REVOKED));
     expect(await toldOfU2f(site, u2f)).toMatchObject(TOLD.securityKey);
+  });
+});
+
+describe('metadata past its nextUpdate', () => {
+  const warnings = ({ logs }) => logs.filter(({ message }) => message.includes('nextUpdate'));
+
+  test('is logged once at the start, and still vouches', async () => {
+    const site = await start(listing([{ aaguid: MODEL }], [], '2020-01-01'));
+    expect(await (await enrol(site, PHRH)).browser.claims()).toMatchObject(TOLD.attestedPasskey);
+    expect(warnings(site)).toMatchObject([{ level: 'warn', nextUpdate: '2020-01-01' }]);
+    await site.restart();
+    expect(warnings(site)).toHaveLength(2);
+  });
+
+  test('is logged once when the day ends while the server runs', async () => {
+    const tomorrow = new Date(Date.now() + DAY).toISOString().slice(0, 10);
+    const site = await start(listing([], [], tomorrow));
+    await passwordPerson(site);
+    expect(warnings(site)).toEqual([]);
+    wait(2 * DAY);
+    await passwordPerson(site);
+    expect(warnings(site)).toHaveLength(1);
   });
 });

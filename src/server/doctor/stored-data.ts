@@ -1,5 +1,6 @@
 import { accountDocuments } from '../../accounts/repository.js';
 import type { Core } from '../../core/core.js';
+import { overdueAdvice } from '../../factors/webauthn/metadata.js';
 import { listSigningKeys, SIGNING_KEYS } from '../../oidc/tokens/signing-keys.js';
 import { SetupError } from '../../outcomes/errors.js';
 import { coreOf } from '../../plugin/core-of.js';
@@ -54,11 +55,27 @@ async function checkSecret(core: Core): Promise<Finding> {
     : warn('secret', 'an older one is still needed; run `keys reseal` before you drop it');
 }
 
+function checkMetadata({ settings, trust, clock }: Core): Finding[] {
+  if (!trust || !settings.attestation.metadata) return [];
+  const advice = overdueAdvice(trust, clock());
+  if (advice) return [warn('attestation.metadata', advice)];
+  const { nextUpdate } = trust;
+  const due = nextUpdate
+    ? `a newer file is due by ${nextUpdate}`
+    : 'it names no date for an update';
+  return [ok('attestation.metadata', due)];
+}
+
 async function checkPlugin(settings: ServerSettings, store: Store): Promise<Finding[]> {
   const { passkeys } = await mountWithoutListening(settings, store);
   const core = coreOf(passkeys);
   const clients = ok('clients', `${settings.clients.length} in the settings, all valid`);
-  const findings = [await checkRpId(core), await checkSecret(core), clients];
+  const findings = [
+    await checkRpId(core),
+    await checkSecret(core),
+    clients,
+    ...checkMetadata(core),
+  ];
   await passkeys.close();
   return findings;
 }

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { MINUTE } from '../../src/runtime/clock.js';
-import { verified } from '../account/steps.js';
+import { amend, verified } from '../account/steps.js';
 import { accept, withId } from '../admin/operator.js';
 import { SECOND_STEP, SINGLE, silentError, storedAccount } from '../support/outcomes.js';
 import {
@@ -74,6 +74,9 @@ describe('an address that nobody proved', () => {
       const kim = await passwordPerson(lax);
       const unproved = { email: kim.login, email_verified: false };
       expect(await told(await afterPassword(lax.app, kim, EMAIL), lax.app)).toEqual(unproved);
+
+      await amend(lax, await passwordPerson(lax, username()), { email: kim.login });
+      expect(await told(await afterPassword(lax.app, kim, EMAIL), lax.app)).toBeUndefined();
 
       const typist = await passwordPerson(lax, username());
       await typeAddress(typist, freshLogin());
@@ -263,7 +266,11 @@ test('the operator vouches for an address, and no tenant does', async () => {
   expect((await acme.api('POST /accounts', wanted)).body.code).toBe('only-operator-vouches');
   const { id } = await site.must('POST /accounts', wanted);
   const browser = await afterPassword(site.apps.needy, kim, EMAIL);
-  expect(await told(browser, site.apps.needy)).toEqual({ email: kim.login, email_verified: true });
+  const tokens = await browser.tokens();
+  expect(await site.apps.needy.userinfo(tokens)).toMatchObject({
+    email: kim.login,
+    email_verified: true,
+  });
 
   const twin = await site.api('POST /accounts', {
     login: username(),
@@ -272,5 +279,6 @@ test('the operator vouches for an address, and no tenant does', async () => {
   });
   expect(twin.body.code).toBe('email-taken');
   await site.must(`PATCH /accounts/${id}`, { emailVerified: false });
+  expect(await site.apps.needy.introspect(tokens.access_token)).toEqual({ active: false });
   expect((await (await openAccount(site, browser)).visit(site.apps.needy)).title).toBe(VERIFY);
 });

@@ -1,11 +1,19 @@
 import { describe, expect, test } from 'vitest';
 import { DAY, MINUTE } from '../../src/runtime/clock.js';
 import { followLink, proveByCode, startRecovery } from '../account/steps.js';
-import { accept, apiOf, invitedPerson, managedPerson, operatorPerson } from '../admin/operator.js';
+import {
+  accept,
+  apiOf,
+  invitedPerson,
+  managedPerson,
+  operatorPerson,
+  startAdminSite,
+} from '../admin/operator.js';
 import { bindable, expectNothingBinds } from '../recovery/attempts.js';
 import { INVALID_GRANT } from '../support/outcomes.js';
 import { afterPasskey, passkeyPerson, wait } from '../support/people.js';
 import { OFFLINE } from '../support/relying-party.js';
+import { storeUrl } from '../support/stores.js';
 import {
   consoleAdmin,
   DEAD_INVITATION,
@@ -89,6 +97,20 @@ describe('a recovery link', () => {
     const { url } = (await acme.to(kim, 'POST /recovery-link')).body;
     await site.must(`DELETE ${acme.path}/tokens/${acme.tokenId}`);
     expect(await titleAt(url)).toBe(DEAD_LINK);
+  });
+
+  test("is void once the operator's token that issued it is replaced", async () => {
+    const url = storeUrl('sqlite');
+    const before = await startAdminSite({ url });
+    const { id } = await before.must('POST /accounts', { login: 'kim' });
+    const { pathname } = new URL((await before.must(`POST /accounts/${id}/recovery-link`)).url);
+    const after = await startAdminSite({ url, adminToken: 'the-next-token-of-the-operator' });
+    const titles = [
+      await titleAt(before.issuer + pathname),
+      await titleAt(after.issuer + pathname),
+    ];
+    await Promise.all([before.close(), after.close()]);
+    expect(titles).toEqual(['Recover your account', DEAD_LINK]);
   });
 
   test('is void once the operator who issued it is none', async () => {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { NEW_PASSWORD, signedInAtAccount } from '../account/steps.js';
+import { amend, NEW_PASSWORD, signedInAtAccount } from '../account/steps.js';
 import { accept, invitedPerson, join, operatorPerson } from '../admin/operator.js';
 import { storedAccount } from '../support/outcomes.js';
 import {
@@ -59,6 +59,15 @@ describe("a recovery that counts one tenant's link", () => {
     expect((await admin.open('')).text).toMatch(new RegExp(`On hold.*${kim.login}`));
     expect((await admin.act(kim, 'confirm')).notice).toBe(`${kim.login} is confirmed.`);
     expect((await holder.browser.open(`/admin${acme.path}`)).title).toBe('Members');
+  });
+
+  test('is not confirmed by the member, even one who has become an operator', async () => {
+    const { acme, kim, url } = await inTwoTenants();
+    const holder = await recoverWith(site, kim, url);
+    await amend(site, kim, { operator: true });
+    await holder.browser.open(`/admin${acme.path}/members/${kim.id}/confirm`);
+    expect((await holder.browser.press('Confirm this member')).status).toBe(403);
+    expect(await acme.member(kim)).toMatchObject({ onHold: true });
   });
 
   test('keeps its hold through leaving, lifting and a new invitation', async () => {
@@ -191,5 +200,27 @@ describe('an account that came through a tenant', () => {
     await browser.press('Accept invitation');
     expect(await storedAccount(site, kim)).toMatchObject({ pendingEmail: address });
     expect((await storedAccount(site, kim)).email).toBeUndefined();
+  });
+});
+
+describe("where a host's own tables give places", () => {
+  const inHostsTeam = new Set();
+  const hosted = useAdminSite({
+    clients: { team: { tenant: 'team' } },
+    tenantsOf: ({ id }) => (inHostsTeam.has(id) ? [{ slug: 'team', role: 'member' }] : []),
+  });
+
+  test("a tenant's password gets into none of them, and its link is no proof", async () => {
+    const beta = await tenantWithApp(hosted);
+    const kim = { login: freshLogin(), password: PASSWORD };
+    const { body } = await beta.api('POST /accounts', { ...kim, tenant: beta.slug });
+    inHostsTeam.add(body.id);
+    expect((await afterPassword(hosted.apps.team, kim)).param('error')).toBe('access_denied');
+    expect((await beta.to(body, 'POST /recovery-link')).body.code).toBe('link-needs-operator');
+
+    const browser = await (await signedInAtAccount(hosted, kim)).open('/account/reclaim');
+    await browser.press('Continue', { password: NEW_PASSWORD });
+    const owner = await afterPassword(hosted.apps.team, { ...kim, password: NEW_PASSWORD });
+    expect((await owner.claims()).sub).toBe(body.id);
   });
 });

@@ -44,6 +44,8 @@ export interface AccountRecord extends Omit<Marks, 'onHold'> {
   /** Read it with `wordsOn`. */
   tenantsWords?: Word[];
   operator?: true;
+  /** The role does not bring back what was given, as a tenant's admin, before it. */
+  operatorSince?: number;
   /** The tenant that suspended an account of its own. Any other suspension is the operator's. */
   suspendedBy?: string;
   /** No proof or recovery link from before this date counts. */
@@ -107,10 +109,14 @@ export function personOf({ id, login, name, email, pendingEmail }: Account): Per
   return { id, login, name, email: email ?? pendingEmail, emailVerified: email !== undefined };
 }
 
-/** An older record does not say who chose its first password, so its tenant may have. */
+/**
+ * An older record does not say who chose its first password, so its tenant may have. It keeps
+ * the places that it has.
+ */
 export function wordsOn({ tenantsWords, origin, createdBy, createdAt }: AccountRecord): Word[] {
   if (tenantsWords) return tenantsWords;
-  return origin === 'admin' && createdBy ? [{ tenant: createdBy, since: createdAt }] : [];
+  if (origin !== 'admin' || !createdBy) return [];
+  return [{ tenant: createdBy, since: createdAt, confirmed: true }];
 }
 
 /** The tenants that the account has left, and whose suspension it is still under. */
@@ -118,4 +124,8 @@ export function barredFrom({ departures = [], memberships, suspendedBy }: Accoun
   const left = departures.filter(({ suspended }) => suspended).map(({ tenant }) => tenant);
   const all = new Set(suspendedBy === undefined ? left : [...left, suspendedBy]);
   return [...all].filter((slug) => !memberships.some(({ tenant }) => tenant === slug));
+}
+
+export function asOperator(account: Account, operatorSince: number): Account {
+  return account.operator ? { ...account } : { ...account, operator: true, operatorSince };
 }

@@ -16,6 +16,8 @@ interface AdminLink extends Omit<Issued, 'issuedAt'> {
   accountId: string;
   /** The tenant through which the operator issued it. */
   listedIn?: string;
+  /** It is spent, and a recovery under way counts it for as long as it is stored. */
+  opened?: true;
 }
 
 /** The lists of admins' links, each sorted by account. */
@@ -79,10 +81,25 @@ export async function readLink(
   core: Pick<Core, 'store'>,
   token: string,
 ): Promise<Link | undefined> {
-  return (await linkDocuments(core).get(digest(token)))?.data;
+  const link = (await linkDocuments(core).get(digest(token)))?.data;
+  return link?.purpose === 'admin-link' && link.opened ? undefined : link;
 }
 
 /** Of any number of callers, one is told `true`. */
 export function spendLink(core: Pick<Core, 'store'>, token: string): Promise<boolean> {
   return linkDocuments(core).remove(digest(token));
+}
+
+/** Spends an admin's link, but keeps it until `until`, so that it can still be seen and withdrawn. */
+export async function openAdminLink(
+  core: Pick<Core, 'store'>,
+  token: string,
+  until: number,
+): Promise<boolean> {
+  const documents = adminLinkDocuments(core);
+  const stored = await documents.get(digest(token));
+  if (!stored || stored.data.opened) return false;
+  const { id, version, data } = stored;
+  const index = { ...indexOf(data), expiresAt: until };
+  return (await documents.write(id, version, { ...data, opened: true }, index)) === 'written';
 }

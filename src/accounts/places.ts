@@ -2,14 +2,14 @@ import type { Core } from '../core/core.js';
 import { LEVELS } from '../policy/levels.js';
 import type { Marks } from '../policy/rights.js';
 import type { Place } from '../policy/tenant-policy.js';
-import { mustReclaim } from '../policy/tenants-word.js';
+import { holdsHostedPlaces } from '../policy/tenants-word.js';
 import type { HostTenant } from '../settings/hooks/host-tenant.js';
 import type { Tenant } from '../tenants/tenant.js';
 import { findTenant } from '../tenants/tenant.js';
 import type { Account, Membership } from './account.js';
 import { personOf, wordsOn } from './account.js';
 
-export interface TenantPlace extends Place, Marks, Pick<Membership, 'signedOutAt'> {
+export interface TenantPlace extends Place, Marks, Pick<Membership, 'signedOutAt' | 'suspendedAt'> {
   name: string;
 }
 
@@ -34,7 +34,6 @@ export async function placesOf(
     }),
   );
   const hosted = (await core.hooks.tenantsOf?.(personOf(account))) ?? [];
-  // The host gives its places without asking, so they wait until the account is reclaimed.
-  const held: Marks = mustReclaim(wordsOn(account)) ? { onHold: true } : {};
+  const held: Marks = holdsHostedPlaces(wordsOn(account)) ? { onHold: true } : {};
   return [...stored.flat(), ...hosted.map((tenant) => ({ ...hostPlace(tenant), ...held }))];
 }

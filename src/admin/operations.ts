@@ -24,7 +24,12 @@ import {
   switchFactorsOn,
 } from './people/accounts.js';
 import { createAccount } from './people/create-account.js';
-import { confirmMember, listBarredPeople, listHeldMembers } from './people/holds.js';
+import {
+  confirmAccount,
+  confirmMember,
+  listBarredPeople,
+  listHeldMembers,
+} from './people/holds.js';
 import { listMembers, removeMember, setRole, showMember } from './people/members.js';
 import {
   listMemberRecoveryLinks,
@@ -73,6 +78,7 @@ export const OPERATIONS: readonly Operation[] = [
   listAccounts,
   showAccount,
   editAccount,
+  confirmAccount,
   switchFactorsOn,
   deleteAccount,
   signOutMember,

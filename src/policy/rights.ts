@@ -19,11 +19,18 @@ export interface Seat extends Marks {
   role: Role;
   since: number;
   signedOutAt?: number;
+  suspendedAt?: number;
+}
+
+/** No sign-in from before this date counts in the tenant, even once its suspension is lifted. */
+export function shutOutAt({ signedOutAt = 0, suspendedAt = 0 }: Partial<Seat> = {}): number {
+  return Math.max(signedOutAt, suspendedAt);
 }
 
 /** Someone who may hold a right, or be its target. Their own marks are the operator's. */
 export interface Holder extends Marks {
   operator?: true;
+  operatorSince?: number;
   memberships: readonly Seat[];
 }
 
@@ -46,7 +53,7 @@ const noneSince = (at: number, ...dates: (number | undefined)[]): boolean =>
 /** The issuer has had the right to give this, without a break, since giving it. */
 export function issuerHolds(issuer: Holder, tenant: string | undefined, givenAt: number): boolean {
   if (!isActive(issuer) || !noneSince(givenAt, issuer.barredAt)) return false;
-  if (issuer.operator && noneSince(givenAt, issuer.demotedAt)) return true;
+  if (issuer.operator && noneSince(givenAt, issuer.operatorSince, issuer.demotedAt)) return true;
   const seat = seatOf(issuer, tenant);
   return (
     administers(issuer, tenant) && noneSince(givenAt, seat?.since, seat?.barredAt, seat?.demotedAt)

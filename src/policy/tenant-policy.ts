@@ -61,22 +61,36 @@ function withoutPastGrace({ level, adminLevel, keys, grace }: Bar, now: number):
   };
 }
 
-function sameBar(a: Bar, b: Bar): boolean {
-  const text = ({ level, adminLevel, keys }: Bar): string =>
-    JSON.stringify([level, adminLevel, Boolean(keys?.deviceBound), keys?.aaguids ?? []]);
-  return text(a) === text(b);
+/** Whoever meets `other` meets `bar`, in either role. */
+function asksNoMore(bar: Bar, other: Bar): boolean {
+  return (['member', 'admin'] as const).every((role) => {
+    const asked = requirementOf(bar, { tenant: '', role });
+    const met = requirementOf(other, { tenant: '', role });
+    const [allowed = [], held = []] = [asked.keys?.aaguids, met.keys?.aaguids];
+    return (
+      atLeast(met.level, asked.level) &&
+      (!asked.keys?.deviceBound || met.keys?.deviceBound) &&
+      (allowed.length === 0 || (held.length > 0 && held.every((one) => allowed.includes(one))))
+    );
+  });
 }
 
 const NO_BAR: Bar = { level: 'single' };
 
-/** The policy to store in place of `current`. Saving the same bar again sets its deadline anew. */
+/**
+ * The policy to store in place of `current`. One that asks no more than `current` corrects it, so
+ * its grace goes back to the policy before that, even if there was none or it is over.
+ */
 export function replacePolicy(
   current: TenantPolicy,
   wanted: Omit<TenantPolicy, 'grace'>,
   graceUntil: number,
   now: number,
 ): TenantPolicy {
-  const earlier = sameBar(current, wanted) ? (current.grace?.before ?? NO_BAR) : current;
+  // An older record does not say what came before it.
+  const unknown = asksNoMore(current, wanted) ? NO_BAR : current;
+  const earlier = asksNoMore(wanted, current) ? (current.grace?.before ?? unknown) : current;
   const before = withoutPastGrace(earlier, now);
-  return { ...wanted, grace: sameBar(before, wanted) ? undefined : { until: graceUntil, before } };
+  const waivesNothing = !before.grace && asksNoMore(wanted, before) && asksNoMore(before, wanted);
+  return { ...wanted, grace: waivesNothing ? undefined : { until: graceUntil, before } };
 }

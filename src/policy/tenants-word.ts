@@ -59,15 +59,31 @@ export function vouchingTenants(
 export interface Word {
   tenant: string;
   since: number;
+  /** The operator accepts the account as it is, for the places that a host gives. */
+  confirmed?: true;
 }
 
-/** Before it takes a place in this tenant, or else the operator's role, the owner reclaims it. */
-export function mustReclaim(
-  words: readonly Word[],
-  joining?: { slug: string; createdAt: number },
-): boolean {
-  // What is older than the tenant is the word of an earlier one with its slug.
-  return words.some(({ tenant, since }) => tenant !== joining?.slug || since < joining.createdAt);
+/** The tenant that is being joined. Without one it is the operator's role. */
+export type Joining = { slug: string; createdAt: number } | undefined;
+
+/** A tenant may rely on its own word. An older one is that of an earlier tenant with its slug. */
+export function ownWords(words: readonly Word[], joining: Joining): Word[] {
+  return words.filter(
+    ({ tenant, since }) => tenant === joining?.slug && since >= joining.createdAt,
+  );
+}
+
+/**
+ * Whoever holds the invitation reclaims the account, and nobody else can: a tenant's admin who got
+ * in would look just like its owner.
+ */
+export function mustReclaim(words: readonly Word[], joining?: Joining): boolean {
+  return ownWords(words, joining).length < words.length;
+}
+
+/** A host gives its places without an invitation, so they wait for the operator. */
+export function holdsHostedPlaces(words: readonly Word[]): boolean {
+  return words.some(({ confirmed }) => !confirmed);
 }
 
 /** What it takes to make an account its owner's alone. The recovery codes are always replaced. */

@@ -81,7 +81,10 @@ export async function tour(site, locale = 'en') {
   await see('invitation-signed-in', await browser.open(url));
   await see('account-full', await browser.press('Accept invitation'));
   await steps.amend(site, robin, { tenantsWords: [{ tenant: 'south', since: 0 }] });
-  await see('reclaim', await second.open(`${site.issuer}/account/reclaim`));
+  await second.open(
+    (await inviteMember(site.core, await steps.newTenant(site), { role: 'member' })).url,
+  );
+  await see('reclaim', await second.press('Accept invitation'));
   await see('sign-out', await browser.tab().open(`${site.issuer}/session/end`));
   people.wait(11 * MINUTE);
   await see('confirm-it-is-you', await browser.press('Change password'));

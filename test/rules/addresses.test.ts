@@ -87,7 +87,18 @@ describe('an address that nobody proved', () => {
   );
 
   describe('on a server without mail', () => {
-    const mute = suiteSite({ clients });
+    const mute = useAdminSite({ clients, mail: undefined });
+
+    test('takes no login for an address once another account has it', async () => {
+      const kim = { login: freshLogin(), password: PASSWORD };
+      await mute.must('POST /accounts', kim);
+      await mute.must('POST /accounts', {
+        login: username(),
+        email: kim.login,
+        emailVerified: true,
+      });
+      expect((await afterPassword(mute.apps.needy, kim)).alert).toMatch(/needs a verified/);
+    });
 
     test('keeps someone with no address out of an app that needs one, with the reason', async () => {
       const browser = await afterPassword(mute.apps.needy, await passwordPerson(mute, username()));
@@ -161,6 +172,27 @@ describe('the code inside a sign-in', () => {
     expect((await again.press('Verify', { code: right })).alert).toMatch(/too many/i);
     wait(MINUTE);
     expect((await again.press('Verify', { code: right })).param('code')).not.toBeNull();
+  });
+
+  test('is slowed for the address, whichever account guesses', async () => {
+    const { kim, browser, code } = await asked();
+    const guesser = await passwordPerson(site, username());
+    for (let guess = 0; guess < 6; guess += 1)
+      await browser.press('Verify', { code: otherThan(code) });
+    await typeAddress(guesser, kim.login);
+    await guesser.browser.visit(site.app, EMAIL);
+    expect((await guesser.browser.press('Verify', { code })).alert).toMatch(/too many/i);
+  });
+
+  test('works in another sign-in, once the address has had its share of mail', async () => {
+    const kim = await passwordPerson(site);
+    let code = '';
+    for (let visit = 0; visit < 10; visit += 1) {
+      await kim.browser.visit(site.app, EMAIL);
+      code = await codeFor(kim.login);
+    }
+    expect((await kim.browser.visit(site.apps.needy)).alert).toBeUndefined();
+    expect((await kim.browser.press('Verify', { code })).param('code')).not.toBeNull();
   });
 
   test('proves only the address that it was sent to', async () => {
@@ -281,4 +313,15 @@ test('the operator vouches for an address, and no tenant does', async () => {
   await site.must(`PATCH /accounts/${id}`, { emailVerified: false });
   expect(await site.apps.needy.introspect(tokens.access_token)).toEqual({ active: false });
   expect((await (await openAccount(site, browser)).visit(site.apps.needy)).title).toBe(VERIFY);
+});
+
+test('vouching without naming an address never means the one that was typed last', async () => {
+  const [kim, lee] = [await passwordPerson(site), await passwordPerson(site, username())];
+  const vouch = async (person) => {
+    await typeAddress(person, freshLogin());
+    const { id } = await withId(site, person);
+    return (await site.api(`PATCH /accounts/${id}`, { emailVerified: true })).body;
+  };
+  expect((await vouch(kim)).email).toBe(kim.login);
+  expect((await vouch(lee)).code).toBe('name-the-address');
 });

@@ -65,12 +65,16 @@ describe('a tenant that suspends and removes an account of its own', () => {
   });
 });
 
-test('a grace period is given after the same policy was saved without one', async () => {
-  const acme = await tenantWithApp(site, { level: 'phr', graceDays: 0 });
+test.each([
+  [{ level: 'phr' }, { level: 'phr' }],
+  [{ level: 'phr' }, { level: 'mfa' }],
+  [{ level: 'mfa' }, { level: 'mfa', adminLevel: 'mfa' }],
+])('after %j was saved without a grace period, %j gives one', async (hasty, corrected) => {
+  const acme = await tenantWithApp(site, { ...hasty, graceDays: 0 });
   const kim = await managedPerson(site, acme);
   const before = await afterPassword(acme.app, kim);
   expect([before.title, before.controls.includes('Not now')]).toEqual([MUST_ENROL, false]);
-  const { body } = await acme.api(`PUT ${acme.path}/policy`, { level: 'phr', graceDays: 14 });
+  const { body } = await acme.api(`PUT ${acme.path}/policy`, { ...corrected, graceDays: 14 });
   expect(Date.parse(body.graceUntil)).toBeGreaterThan(Date.now());
   const after = await (await afterPassword(acme.app, kim)).press('Not now');
   expect((await after.claims()).sub).toBe(kim.id);

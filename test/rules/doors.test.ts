@@ -113,7 +113,11 @@ describe('an app that all tenants share', () => {
     const { acme, beta, kim, tokens, signIn } = await guest();
     wait(1000);
     await acme.to(kim, 'POST /sign-out');
-    expect(await tenantsIn(await site.app.refresh(tokens))).toEqual([beta.slug]);
+    const refreshed = await site.app.refresh(tokens);
+    expect(await tenantsIn(refreshed)).toEqual([beta.slug]);
+    await acme.to(kim, 'PUT /suspension');
+    await acme.to(kim, 'DELETE /suspension');
+    expect(await tenantsIn(refreshed)).toEqual([beta.slug]);
     wait(1000);
     expect(await tenantsIn(await signIn())).toEqual([acme.slug, beta.slug]);
   });

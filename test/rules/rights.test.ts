@@ -14,12 +14,14 @@ import { INVALID_GRANT } from '../support/outcomes.js';
 import { afterPasskey, passkeyPerson, wait } from '../support/people.js';
 import { OFFLINE } from '../support/relying-party.js';
 import { storeUrl } from '../support/stores.js';
+import { Visitor } from '../support/visitor.js';
 import {
   consoleAdmin,
   DEAD_INVITATION,
   DEAD_LINK,
   leave,
   newApp,
+  recoverWith,
   secretOn,
   tenantWithApp,
   titleAt,
@@ -40,6 +42,10 @@ const ENDINGS = {
   leaves: (acme, admin) => leave(admin, acme),
   'is suspended by the operator': (_, { id }) => site.must(`PUT /accounts/${id}/suspension`),
   'is deleted': (_, { id }) => site.must(`DELETE /accounts/${id}`),
+  'is removed, and made an operator': async (acme, admin) => {
+    await acme.to(admin, 'DELETE');
+    await site.must(`PUT /operators/${admin.id}`);
+  },
   'loses the role and gets it back': async (acme, admin) => {
     await acme.to(admin, 'PUT /role', { role: 'member' });
     await acme.to(admin, 'PUT /role', { role: 'admin' });
@@ -59,7 +65,7 @@ test.each(Object.keys(ENDINGS))('what an admin gave is void once the admin %s', 
   expect(await titleAt(invitation)).toBe(DEAD_INVITATION);
   await expectNothingBinds(site, kim, underWay);
   expect((await token(`POST ${acme.path}/invitations`, {})).body.code).toBe('token-lapsed');
-  expect(await acme.list('recovery-links')).toMatchObject([{ void: true }, { void: true }]);
+  expect(await acme.list('recovery-links')).toMatchObject(Array(3).fill({ void: true }));
   expect(await acme.list('invitations')).toMatchObject([{ issuer: admin.login, void: true }]);
 });
 
@@ -81,6 +87,22 @@ describe('a recovery link', () => {
     await site.must(`DELETE /recovery-links/${items[0].id}`);
     expect(await titleAt(second)).toBe(DEAD_LINK);
     expect(await acme.list('events?type=recovery-link-revoked')).toHaveLength(2);
+  });
+
+  test('can be withdrawn until it has bound something, and works in one browser only', async () => {
+    const { acme, kim } = await staffed();
+    const issue = async () => (await acme.to(kim, 'POST /recovery-link')).body;
+    const { id, url } = await issue();
+    const browsers = await Promise.all([1, 2, 3].map(() => new Visitor().open(url)));
+    await Promise.all(browsers.map((browser) => browser.press('Continue')));
+    const [underWay, ...others] = browsers.filter(({ title }) => title !== DEAD_LINK);
+    expect([others, await titleAt(url)]).toEqual([[], DEAD_LINK]);
+    expect(await acme.list('recovery-links')).toMatchObject([{ id, opened: true }]);
+    await acme.api(`DELETE ${acme.path}/recovery-links/${id}`);
+    await expectNothingBinds(site, kim, underWay);
+
+    await recoverWith(site, kim, (await issue()).url);
+    expect(await acme.list('recovery-links')).toEqual([]);
   });
 
   test('does not come back when the suspension of its target is lifted', async () => {
@@ -145,6 +167,23 @@ describe('an invitation', () => {
     expect(admin.browser.alert).toMatch(/issued before you were/);
     expect((await acme.member(admin)).role).toBe(role);
   });
+
+  test.each([
+    ['removed', 'DELETE'],
+    ['suspended', 'PUT /suspension'],
+    ['made a member', 'PUT /role', { role: 'member' }],
+  ])(
+    'to the address of someone who is %s is void, for a new account too',
+    async (_, route, json) => {
+      const { acme, admin, kim } = await staffed();
+      const invite = ({ login }) =>
+        site.must(`POST ${acme.path}/invitations`, { address: login, role: 'admin' });
+      const [own, anothers] = [await invite(admin), await invite(kim)];
+      await acme.to(admin, route, json);
+      expect(await titleAt(own.url)).toBe(DEAD_INVITATION);
+      expect(await titleAt(anothers.url)).toMatch(/^Join/);
+    },
+  );
 
   test('ends no suspension, though the member left in between', async () => {
     const acme = await tenantWithApp(site);

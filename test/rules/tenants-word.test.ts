@@ -1,5 +1,12 @@
 import { describe, expect, test } from 'vitest';
-import { amend, NEW_PASSWORD, signedInAtAccount } from '../account/steps.js';
+import {
+  amend,
+  NEW_PASSWORD,
+  proveByCode,
+  signedInAtAccount,
+  startRecovery,
+  verified,
+} from '../account/steps.js';
 import { accept, invitedPerson, join, operatorPerson } from '../admin/operator.js';
 import { storedAccount } from '../support/outcomes.js';
 import {
@@ -100,9 +107,13 @@ describe("a recovery that counts one tenant's link", () => {
 });
 
 describe('an account that came through a tenant', () => {
-  async function madeBy(tenant) {
+  async function madeBy(tenant, more = {}) {
     const person = { login: freshLogin(), password: PASSWORD };
-    const { body } = await tenant.api('POST /accounts', { ...person, tenant: tenant.slug });
+    const { body } = await tenant.api('POST /accounts', {
+      ...person,
+      ...more,
+      tenant: tenant.slug,
+    });
     return { ...person, ...body, browser: await signedInAtAccount(site, person) };
   }
 
@@ -146,7 +157,8 @@ describe('an account that came through a tenant', () => {
 
     expect(await acme.member(kim)).toMatchObject({ methods: ['passkey', 'recovery-code'] });
     expect(kim.codes).toHaveLength(10);
-    expect(kim.codes).not.toContain(planted.codes[0]);
+    const lost = await startRecovery(site, { login: (await acme.member(kim)).login });
+    expect((await proveByCode(planted, lost)).alert).toMatch(/not right/);
     expect((await afterPasskey(acme.app, planted)).alert).toBeDefined();
     expect((await (await afterPasskey(acme.app, kim)).claims()).sub).toBe(kim.id);
   });
@@ -178,6 +190,47 @@ describe('an account that came through a tenant', () => {
     expect(kim.browser.title).toBe('Make this account yours alone');
   });
 
+  test("is not reclaimed by the tenant's admin, alone or by the tenant's own invitation", async () => {
+    const beta = await tenantWithApp(site);
+    const kim = await madeBy(beta);
+    const asAdmin = kim.browser;
+    const reclaim = () =>
+      asAdmin.post('/account/reclaim', { csrf: asAdmin.csrf, password: NEW_PASSWORD });
+    await reclaim();
+    await asAdmin.open((await beta.api(`POST ${beta.path}/invitations`, {})).body.url);
+    await reclaim();
+    await invitedElsewhere(kim);
+    expect(kim.browser.title).toBe('Make this account yours alone');
+  });
+
+  test("stays one tenant's word when it is reclaimed from another's", async () => {
+    const [beta, gamma] = [await tenantWithApp(site), await tenantWithApp(site)];
+    const kim = await madeBy(beta);
+    const [word] = (await storedAccount(site, kim)).tenantsWords;
+    await amend(site, kim, { tenantsWords: [word, { tenant: gamma.slug, since: Date.now() }] });
+    await accept(kim, await site.must(`POST ${beta.path}/invitations`, {}));
+    await kim.browser.press('Accept invitation', { password: NEW_PASSWORD });
+    expect((await storedAccount(site, kim)).tenantsWords).toEqual([word]);
+  });
+
+  test('loses an address that the tenant typed', async () => {
+    const email = freshLogin();
+    const kim = await madeBy(await tenantWithApp(site), { email });
+    await invitedElsewhere(kim);
+    expect(kim.browser.text).toContain(`Removed from the account: ${email}`);
+    await kim.browser.press('Accept invitation', { password: NEW_PASSWORD });
+    expect(JSON.stringify(await storedAccount(site, kim))).not.toContain(email);
+  });
+
+  test('verifies its login again, if that was verified since', async () => {
+    const kim = await madeBy(await tenantWithApp(site));
+    await kim.browser.press('Send again');
+    await invitedElsewhere(await verified(site, kim));
+    await kim.browser.press('Accept invitation', { password: NEW_PASSWORD });
+    expect((await storedAccount(site, kim)).email).toBeUndefined();
+    expect((await storedAccount(site, await verified(site, kim))).email).toBe(kim.login);
+  });
+
   test("does not become an operator's as it is", async () => {
     const kim = await madeBy(await tenantWithApp(site));
     expect((await site.api(`PUT /operators/${kim.id}`)).body.code).toBe('owner-must-accept');
@@ -186,7 +239,7 @@ describe('an account that came through a tenant', () => {
     expect((await storedAccount(site, kim)).operator).toBeUndefined();
   });
 
-  test('verifies again an address that the tenant could have chosen', async () => {
+  test("loses an address that the tenant's invitation verified", async () => {
     const beta = await tenantWithApp(site);
     const address = freshLogin();
     await beta.api(`POST ${beta.path}/invitations`, { address, mailOnly: true });
@@ -198,8 +251,9 @@ describe('an account that came through a tenant', () => {
     expect((await storedAccount(site, kim)).email).toBe(address);
     await invitedElsewhere(kim);
     await browser.press('Accept invitation');
-    expect(await storedAccount(site, kim)).toMatchObject({ pendingEmail: address });
-    expect((await storedAccount(site, kim)).email).toBeUndefined();
+    expect(JSON.stringify({ ...(await storedAccount(site, kim)), memberships: [] })).not.toContain(
+      address,
+    );
   });
 });
 
@@ -210,7 +264,7 @@ describe("where a host's own tables give places", () => {
     tenantsOf: ({ id }) => (inHostsTeam.has(id) ? [{ slug: 'team', role: 'member' }] : []),
   });
 
-  test("a tenant's password gets into none of them, and its link is no proof", async () => {
+  test("a tenant's password gets into none until the operator confirms, and its link is no proof", async () => {
     const beta = await tenantWithApp(hosted);
     const kim = { login: freshLogin(), password: PASSWORD };
     const { body } = await beta.api('POST /accounts', { ...kim, tenant: beta.slug });
@@ -218,9 +272,11 @@ describe("where a host's own tables give places", () => {
     expect((await afterPassword(hosted.apps.team, kim)).param('error')).toBe('access_denied');
     expect((await beta.to(body, 'POST /recovery-link')).body.code).toBe('link-needs-operator');
 
-    const browser = await (await signedInAtAccount(hosted, kim)).open('/account/reclaim');
-    await browser.press('Continue', { password: NEW_PASSWORD });
-    const owner = await afterPassword(hosted.apps.team, { ...kim, password: NEW_PASSWORD });
+    expect((await signedInAtAccount(hosted, kim)).text).toMatch(/On hold.*Ask the people who run/);
+    expect((await beta.api(`POST /accounts/${body.id}/confirm`)).status).toBe(403);
+    expect(await hosted.must(`GET /accounts/${body.id}`)).toMatchObject({ onHold: true });
+    await hosted.must(`POST /accounts/${body.id}/confirm`);
+    const owner = await afterPassword(hosted.apps.team, kim);
     expect((await owner.claims()).sub).toBe(body.id);
   });
 });

@@ -21,10 +21,21 @@ export function holdsUnverifiedLogin(account: Account, address: string): boolean
   return account.origin === 'sign-up' && account.login === address && account.email !== address;
 }
 
-/** Moves an account off a login whose mailbox someone else has proved. Its factors keep working. */
+/**
+ * Moves an account off a login whose mailbox someone else has proved. Its factors keep working. A
+ * login that an admin or an import gave stays, but is no longer taken for the account's address.
+ */
 export async function releaseLogin(core: Core, address: string, ownerId?: string): Promise<void> {
   const { account } = await findClaimant(core, address);
-  if (!account || account.id === ownerId || !holdsUnverifiedLogin(account, address)) return;
+  if (!account || account.id === ownerId) return;
+  if (!holdsUnverifiedLogin(account, address)) {
+    await updateAccount(core, account, (current) =>
+      current.pendingEmail === address
+        ? { ...current, pendingEmail: undefined }
+        : refuse('verified-meanwhile'),
+    );
+    return;
+  }
   const login = normaliseLogin(`${address.split('@')[0]?.slice(0, 64)}-${randomToken(6)}`);
   const moved = await updateAccount(core, account, (current) =>
     holdsUnverifiedLogin(current, address)

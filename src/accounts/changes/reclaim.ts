@@ -7,8 +7,8 @@ import { refuse } from '../../outcomes/outcome.js';
 import { recent, without } from '../../policy/changes.js';
 import type { Evidence } from '../../policy/factors.js';
 import type { Standing } from '../../policy/rules.js';
-import type { Reclaiming } from '../../policy/tenants-word.js';
-import { reclaiming } from '../../policy/tenants-word.js';
+import type { Joining, Reclaiming } from '../../policy/tenants-word.js';
+import { ownWords, reclaiming } from '../../policy/tenants-word.js';
 import type { Account } from '../account.js';
 import { wordsOn } from '../account.js';
 import { announceFactor } from '../notices.js';
@@ -20,8 +20,10 @@ import { mailVerification } from './email.js';
 import { bySignIn, keepingOnly } from './factor-changes.js';
 
 export interface Reclaim extends Reclaiming {
-  /** A verified address that has to be verified again. */
-  address?: string;
+  /** The login, where it is a verified address that has to be verified again. */
+  unverified?: string;
+  /** Any other address may be a mailbox of the admin's, which the owner could be led to verify. */
+  dropped: string[];
 }
 
 /** Whoever got in on a tenant's word could add more, so all that came since is in doubt. */
@@ -32,22 +34,32 @@ export function reclaimOf(
   proofs: readonly Evidence[],
 ): Reclaim {
   const since = Math.min(...wordsOn(account).map((word) => word.since));
-  const { password, totp, keys, email, emailProvedAt = account.createdAt } = account;
+  const { login, password, totp, keys, email, emailProvedAt = account.createdAt } = account;
   const ids = [password, totp, ...keys.map((key) => ({ ...key, id: keyId(key.id) }))].flatMap(
     (stored) => (stored && stored.createdAt >= since ? stored.id : []),
   );
   const doubted = standing.factors.filter(({ factorId = '' }) => ids.includes(factorId));
-  const address = !core.directory && emailProvedAt >= since ? email : undefined;
-  return { ...reclaiming(standing, doubted, livingProofs(account, proofs)), address };
+  const proved = emailProvedAt >= since ? email : undefined;
+  const addresses = core.directory ? [] : [proved, account.pendingEmail];
+  return {
+    ...reclaiming(standing, doubted, livingProofs(account, proofs)),
+    unverified: addresses[0] === login ? login : undefined,
+    dropped: addresses.flatMap((address) => (address && address !== login ? address : [])),
+  };
 }
 
-function reclaimed(account: Account, standing: Standing, { unproved, address }: Reclaim): Account {
-  const rest = unproved.reduce(
+function reclaimed(account: Account, standing: Standing, plan: Reclaim): Account {
+  const rest = plan.unproved.reduce(
     (left, { method, factorId }) => without(left, method, factorId),
     standing.factors,
   );
-  const unverified = address && { email: undefined, pendingEmail: address };
-  return { ...keepingOnly(account, rest), ...unverified, tenantsWords: [] };
+  const kept = (address?: string) =>
+    address && plan.dropped.includes(address) ? undefined : address;
+  return {
+    ...keepingOnly(account, rest),
+    email: plan.unverified ? undefined : kept(account.email),
+    pendingEmail: plan.unverified ?? kept(account.pendingEmail),
+  };
 }
 
 export interface Owner {
@@ -55,16 +67,17 @@ export interface Owner {
   proofs: readonly Evidence[];
   session: string;
   password?: Addition;
+  joining: Joining;
 }
 
 /** One write takes out all that a tenant's admin could still hold, and signs other browsers out. */
 export async function reclaimAccount(
   core: MountedCore,
   account: Account,
-  { proofs, session, password }: Owner,
+  { proofs, session, password, joining }: Owner,
 ): Promise<Outcome<Added>> {
   const codes = codesAddition(core);
-  let done: Reclaim = { newPassword: false, unproved: [] };
+  let done: Reclaim = { newPassword: false, unproved: [], dropped: [] };
   const saved = await updateAccount(core, account, async (current) => {
     const standing = await standingOf(core, current);
     const notNow = await bySignIn(core, proofs, { action: 'manage' })(current);
@@ -72,7 +85,10 @@ export async function reclaimAccount(
     done = reclaimOf(core, current, standing, proofs);
     if (done.refusal) return refuse('prove-one-first');
     if (done.newPassword && !password) return refuse('changed-meanwhile');
-    const kept = reclaimed(current, standing, done);
+    const kept = {
+      ...reclaimed(current, standing, done),
+      tenantsWords: ownWords(wordsOn(current), joining),
+    };
     const signedOutAt = Math.min(
       ...recent(livingProofs(current, proofs), standing.now).map(({ at }) => at),
     );
@@ -87,7 +103,7 @@ export async function reclaimAccount(
     await announceFactor(core, account, 'factor-removed', method, name);
   }
   if (password) await announceFactor(core, account, 'factor-added', 'password');
-  if (done.address) await mailVerification(core, saved.account);
+  if (done.unverified) await mailVerification(core, saved.account);
   await recordEvent(core, 'account-reclaimed', saved, {});
   return { ...saved, codes: saved.account.recoveryCodes && codes.codes };
 }

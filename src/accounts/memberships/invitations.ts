@@ -10,7 +10,7 @@ import { digest, randomToken } from '../../secrets/tokens.js';
 import type { DocumentIndex, Documents } from '../../store/store.js';
 import { findTenant, type Tenant } from '../../tenants/tenant.js';
 import type { Account } from '../account.js';
-import { wordsOn } from '../account.js';
+import { asOperator, wordsOn } from '../account.js';
 import type { Issued, Issuer } from '../issuers.js';
 import { issuerStands } from '../issuers.js';
 import { updateAccount } from '../repository.js';
@@ -99,6 +99,31 @@ export async function inviteMember(
   return issued;
 }
 
+export async function withdrawInvitations(
+  core: Pick<Core, 'store'>,
+  tenant: string,
+  address: string,
+): Promise<void> {
+  const documents = invitationDocuments(core);
+  const { items } = await documents.list({ group: tenant, prefix: address, limit: 10 });
+  const sent = items.filter(({ data }) => data.address === address);
+  await Promise.all(sent.map(({ id }) => documents.remove(id)));
+}
+
+/** When a member loses a right. Their record says so too, but they could come with a new account. */
+export async function withdrawInvitationsTo(
+  core: Pick<Core, 'store'>,
+  { login, email, memberships }: Account,
+  only: string | undefined,
+): Promise<void> {
+  for (const { tenant, invitation } of memberships) {
+    if (only !== undefined && tenant !== only) continue;
+    for (const address of new Set([login, email, invitation?.address])) {
+      if (address) await withdrawInvitations(core, tenant, address);
+    }
+  }
+}
+
 /** Counts the mail against its address. */
 export async function mayMailInvitation(core: Core, address: string | undefined): Promise<boolean> {
   return Boolean(address && core.deliver && (await mayMailLink(core, address)));
@@ -171,7 +196,7 @@ async function grant(
   const saved = await updateAccount(
     core,
     account,
-    (current): Account | Refusal => guard(current) ?? { ...current, operator: true },
+    (current): Account | Refusal => guard(current) ?? asOperator(current, instant(core.clock)),
   );
   if (saved.ok) await recordEvent(core, 'operator-added', unseenByTenants(saved.account), {});
   return saved;

@@ -13,20 +13,21 @@ import { wordsOn } from '../account.js';
 import type { Added, Addition } from '../changes/additions.js';
 import { addFactor, type Guard } from '../changes/factor-changes.js';
 import { issuerStands } from '../issuers.js';
-import { type Link, mailLink } from '../links.js';
+import { type Link, linkDocuments, mailLink } from '../links.js';
 import { notify } from '../notices.js';
 import { forgetFailures } from '../sign-in/throttle.js';
 import { type AccountStanding, livingProofs, standingOf } from '../standing.js';
 
 /** Time enough to go and find the second proof. */
-const PROOF_LIFE = 30 * MINUTE;
+export const PROOF_LIFE = 30 * MINUTE;
 
 export type RecoveryLink = Extract<Link, { purpose: 'recovery-link' | 'admin-link' }>;
 
 /** What one browser has shown in order to recover one account. */
 export interface Recovery {
   evidence: Evidence[];
-  links: (RecoveryLink & { at: number })[];
+  /** `id`: that of an admin's link, which counts only while it is not withdrawn. */
+  links: (RecoveryLink & { at: number; id?: string })[];
 }
 
 /** In the background, so that the answer takes the same time whether or not a mail goes out. */
@@ -76,7 +77,10 @@ export async function givenProofs(
   const opened = await Promise.all(
     recovery.links
       .filter(({ at }) => standing.now - at <= PROOF_LIFE)
-      .map((link) => linkProof(core, account, standing, link)),
+      .map(async (link) => {
+        const withdrawn = link.id !== undefined && !(await linkDocuments(core).get(link.id));
+        return withdrawn ? undefined : linkProof(core, account, standing, link);
+      }),
   );
   return [...used.map((proof) => ({ proof })), ...opened.flatMap((given) => given ?? [])];
 }
@@ -92,14 +96,16 @@ export function toHold({ memberships }: Account, vouching: readonly string[]): M
 
 function onWordOf(account: Account, vouching: readonly string[], since: number): Partial<Account> {
   const held = toHold(account, vouching);
-  const words = [...wordsOn(account), ...vouching.map((tenant) => ({ tenant, since }))];
+  const before = wordsOn(account);
+  const renewed = vouching.map((tenant) => ({
+    tenant,
+    since: before.find((word) => word.tenant === tenant)?.since ?? since,
+  }));
   return {
     memberships: account.memberships.map((seat) =>
       held.includes(seat) ? { ...seat, onHold: true } : seat,
     ),
-    tenantsWords: words.filter(
-      (word, index) => words.findIndex(({ tenant }) => tenant === word.tenant) === index,
-    ),
+    tenantsWords: [...before.filter(({ tenant }) => !vouching.includes(tenant)), ...renewed],
   };
 }
 
@@ -130,6 +136,7 @@ export async function completeRecovery(
   }));
   if (!added.ok) return added;
 
+  await Promise.all(recovery.links.map(({ id }) => id && linkDocuments(core).remove(id)));
   await forgetFailures(core, account);
   await core.apps.endSessions(account.id, { keepSession });
   notify(core, added.account, 'recovered');

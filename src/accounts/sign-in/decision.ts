@@ -10,7 +10,7 @@ import { type Evidence, has } from '../../policy/factors.js';
 import type { Level } from '../../policy/levels.js';
 import { type Enrollable, nextStep, type Step, stepBeforeChange } from '../../policy/next-step.js';
 import type { Requirement } from '../../policy/requirements.js';
-import { isActive } from '../../policy/rights.js';
+import { isActive, shutOutAt } from '../../policy/rights.js';
 import { oldestSignIn, signInRequirements } from '../../policy/rules.js';
 import { SECOND } from '../../runtime/clock.js';
 import type { Account } from '../account.js';
@@ -83,7 +83,7 @@ function freshEnough(
   const withinMaxAge = earlier.filter(
     ({ at }) => maxAge > 0 && standing.now - at <= maxAge * SECOND,
   );
-  const signedOutAt = standing.places.find((place) => place.tenant === tenant)?.signedOutAt ?? 0;
+  const signedOutAt = shutOutAt(standing.places.find((place) => place.tenant === tenant));
   const oldest = Math.max(oldestSignIn(standing), signedOutAt);
   const living = (proofs: readonly Evidence[]): Evidence[] =>
     livingProofs(account, proofs).filter(({ at }) => at >= oldest);
@@ -150,8 +150,9 @@ export function tenantsShown(
   standing: AccountStanding,
   shown: Shown,
 ): TenantPlace[] {
-  return standing.places.filter(isActive).filter(({ tenant, signedOutAt = 0, barredAt = 0 }) => {
-    if (signedOutAt <= barredAt) return true;
-    return judgeSignIn(core, account, standing, shown, { tenant }).decision.step === 'finish';
-  });
+  const places = standing.places.map((place) => ({ ...place, suspendedAt: undefined }));
+  const signsIn = (tenant: string): boolean =>
+    judgeSignIn(core, account, { ...standing, places }, shown, { tenant }).decision.step ===
+    'finish';
+  return places.filter((place) => isActive(place) && (!place.signedOutAt || signsIn(place.tenant)));
 }

@@ -108,10 +108,19 @@ export async function takeBackGuess(
 export async function forgetFailures(
   core: Pick<Core, 'store' | 'keyring'>,
   account: Account,
-  methods: readonly Counted[] = ['password', 'totp', 'recovery-code', 'mailed-code'],
+  methods: readonly Guessable[] = ['password', 'totp', 'recovery-code'],
 ): Promise<void> {
   const ids = methods.map((method) => counterId(core, claimantOf(account), method));
   await Promise.all(ids.map((id) => counters(core).remove(id)));
+}
+
+export async function forgetWrongCodes(
+  core: Pick<Core, 'store' | 'keyring'>,
+  address: string,
+): Promise<void> {
+  await counters(core).remove(
+    counterId(core, { login: address, account: undefined }, 'mailed-code'),
+  );
 }
 
 /** The factors that a hundred wrong guesses in a row have turned off. */

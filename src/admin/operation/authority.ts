@@ -7,7 +7,7 @@ import { type Outcome, type Refusal, refuse } from '../../outcomes/outcome.js';
 import { recent } from '../../policy/changes.js';
 import type { Evidence } from '../../policy/factors.js';
 import { meets } from '../../policy/requirements.js';
-import { administers } from '../../policy/rights.js';
+import { administers, shutOutAt } from '../../policy/rights.js';
 import { findTenant, type Tenant } from '../../tenants/tenant.js';
 
 export type Authority =
@@ -67,7 +67,7 @@ function tenantRefusal(acting: Acting, slug: string, need: Need): Refusal | unde
   if (isOperator(acting)) return signInRefusal(acting, need);
   if (authority.kind === 'token' && authority.tenant === slug) return undefined;
   if (authority.kind === 'person' && administers(authority.account, slug)) {
-    return signInRefusal(acting, need, membershipOf(authority.account, slug)?.signedOutAt);
+    return signInRefusal(acting, need, shutOutAt(membershipOf(authority.account, slug)));
   }
   return refuse('no-such-tenant');
 }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Account } from '../../accounts/account.js';
+import { withdrawInvitationsTo } from '../../accounts/memberships/invitations.js';
 import { updateKeepingAnAdmin } from '../../accounts/memberships/last-admin.js';
 import { withMembership } from '../../accounts/memberships/membership.js';
 import { updateAccount } from '../../accounts/repository.js';
@@ -69,16 +70,18 @@ async function suspend(work: OnPerson): Promise<Outcome<ReachView>> {
   const changed = await changeAccess(work, (current, power) => {
     if (isSelf(work, current)) return refuse('not-yourself');
     const barredAt = instant(core.clock);
-    const out = signedOut(current, power, Math.floor(barredAt));
+    const suspendedAt = Math.floor(barredAt);
+    const out = power.reach === 'account' ? signedOut(current, power, suspendedAt) : current;
     if (power.tenant === undefined)
       return { ...out, suspended: true, suspendedBy: undefined, barredAt };
-    const barred = withMembership(out, power.tenant, { suspended: true, barredAt });
+    const barred = withMembership(out, power.tenant, { suspended: true, barredAt, suspendedAt });
     // Suspending again must not turn the operator's suspension into one that the tenant can lift.
     if (power.reach === 'membership' || current.suspended) return barred;
     return { ...barred, suspended: true, suspendedBy: power.tenant };
   });
   if (!changed.ok) return changed;
   await tellApps(work, changed);
+  await withdrawInvitationsTo(core, work.account, changed.subject.tenant);
   await recordEvent(core, 'suspended', changed.subject, { reach: changed.reach });
   return { ok: true, reach: changed.reach };
 }

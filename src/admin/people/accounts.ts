@@ -17,6 +17,7 @@ import { listPeople } from './people.js';
 
 const accountDetails = accountView.extend({
   switchedOff: z.array(z.string()).describe('Factors that wrong guesses have turned off'),
+  onHold: z.boolean().describe("Its places in the host's own tables wait to be confirmed"),
 });
 
 export const listAccounts = operation({
@@ -40,8 +41,13 @@ export const showAccount = operation({
   route: 'GET /accounts/:id',
   command: { usage: 'user show <user>' },
   async perform({ core, account }) {
-    const view = viewAccount(account, await standingOf(core, account));
-    return { ok: true, ...view, switchedOff: await switchedOff(core, account) };
+    const standing = await standingOf(core, account);
+    return {
+      ok: true,
+      ...viewAccount(account, standing),
+      switchedOff: await switchedOff(core, account),
+      onHold: standing.places.some(({ hosted, onHold }) => hosted && onHold),
+    };
   },
 });
 

@@ -14,18 +14,20 @@ export const addressFields = {
 
 type Addresses = Pick<Account, 'email' | 'emailProvedAt' | 'pendingEmail'>;
 
-/** An address that nobody vouches for waits beside the verified one, until its owner proves it. */
+/**
+ * An address that nobody vouches for waits beside the verified one, until its owner proves it.
+ * Vouching without naming one never means what was typed last, since the owner can change that.
+ */
 export function addressChange(
-  { email, emailProvedAt, pendingEmail }: Addresses,
+  { login, email, emailProvedAt, pendingEmail }: Addresses & { login: string },
   given: { email?: string; emailVerified?: boolean },
 ): Outcome<{ fields: Addresses }> {
   const kept = { email, emailProvedAt, pendingEmail };
-  if (given.email === undefined && given.emailVerified === undefined)
-    return { ok: true, fields: kept };
-  const own = given.emailVerified ? (pendingEmail ?? email) : (email ?? pendingEmail);
-  const address = given.email === undefined ? own : normaliseLogin(given.email);
-  if (address === undefined && !given.emailVerified) return { ok: true, fields: kept };
-  if (address === undefined || !isEmail(address)) return refuse('email-invalid');
+  const asAlready = given.emailVerified === undefined || (!given.emailVerified && !email);
+  if (given.email === undefined && asAlready) return { ok: true, fields: kept };
+  const address = given.email === undefined ? (email ?? login) : normaliseLogin(given.email);
+  if (!isEmail(address))
+    return refuse(given.email === undefined ? 'name-the-address' : 'email-invalid');
   if (given.emailVerified) {
     return { ok: true, fields: { email: address, emailProvedAt: 0, pendingEmail: undefined } };
   }

@@ -84,7 +84,10 @@ export const createAccount = operation({
       loginProblem(login) ??
       (password === undefined ? undefined : await passwordProblem(password, { minLength, login }));
     if (problem) return refuse(problem, { minLength });
-    const address = addressChange({ pendingEmail: isEmail(login) ? login : undefined }, given);
+    const address = addressChange(
+      { login, pendingEmail: isEmail(login) ? login : undefined },
+      given,
+    );
     if (!address.ok) return address;
     const taken = await freeLogin(work, login);
     if (taken) return taken;

@@ -1,8 +1,14 @@
 import { z } from 'zod';
-import { membershipOf, withMembership } from '../../accounts/memberships/membership.js';
+import { wordsOn } from '../../accounts/account.js';
+import {
+  membershipOf,
+  unseenByTenants,
+  withMembership,
+} from '../../accounts/memberships/membership.js';
 import { accountDocuments, GROUPS, updateAccount } from '../../accounts/repository.js';
 import { recordEvent } from '../../events/record-event.js';
 import { refuse } from '../../outcomes/outcome.js';
+import type { Word } from '../../policy/tenants-word.js';
 import { isSelf } from '../operation/authority.js';
 import { operation } from '../operation/operation.js';
 import { onePage, pageOf, pageQuery } from '../operation/paging.js';
@@ -46,6 +52,25 @@ export const confirmMember = operation({
     );
     if (!saved.ok) return saved;
     await recordEvent(core, 'member-confirmed', { ...saved, tenant }, {});
+    return { ok: true };
+  },
+});
+
+export const confirmAccount = operation({
+  name: 'confirmAccount',
+  summary: "End the hold on an account's places in the host's own tables",
+  right: 'operator',
+  on: 'account',
+  recent: true,
+  route: 'POST /accounts/:id/confirm',
+  command: { usage: 'user confirm <user>', says: () => 'Confirmed.' },
+  async perform({ core, account }) {
+    const saved = await updateAccount(core, account, (current) => ({
+      ...current,
+      tenantsWords: wordsOn(current).map((word): Word => ({ ...word, confirmed: true })),
+    }));
+    if (!saved.ok) return saved;
+    await recordEvent(core, 'member-confirmed', unseenByTenants(saved.account), {});
     return { ok: true };
   },
 });

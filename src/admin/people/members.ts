@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { withdrawInvitationsTo } from '../../accounts/memberships/invitations.js';
 import { updateKeepingAnAdmin } from '../../accounts/memberships/last-admin.js';
 import {
   membershipOf,
@@ -68,6 +69,8 @@ export const setRole = operation({
       return withMembership(current, tenant, { role, demotedAt });
     });
     if (!saved.ok) return saved;
+    const demoted = role !== 'admin' && membershipOf(account, tenant)?.role === 'admin';
+    if (demoted) await withdrawInvitationsTo(core, account, tenant);
     await recordEvent(core, 'role-changed', { ...saved, tenant }, { role });
     return { ok: true, role };
   },
@@ -83,6 +86,8 @@ export const removeMember = operation({
   command: { usage: 'tenant remove <slug> <user>', says: () => 'Removed.' },
   async perform({ core, tenant, account }) {
     const left = await removeFromTenant(core, account, tenant.slug);
-    return left.ok ? { ok: true } : left;
+    if (!left.ok) return left;
+    await withdrawInvitationsTo(core, account, tenant.slug);
+    return { ok: true };
   },
 });

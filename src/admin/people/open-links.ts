@@ -23,6 +23,7 @@ const openLinkView = z.object({
   accountId: z.string(),
   login: z.string().optional(),
   expiresAt: date,
+  opened: z.boolean().describe('A recovery is under way with it, which withdrawing it stops'),
   ...issuedFields,
 });
 
@@ -46,6 +47,7 @@ async function list(
         accountId: link.accountId,
         login: account?.login,
         expiresAt: dateOf(expiryOf(link)),
+        opened: link.opened === true,
         issuer: issuerName(link.issuer),
         void: !proof,
       };
@@ -65,7 +67,7 @@ async function withdraw({ core, tenant, id }: OnLinks): Promise<Outcome<object>>
   return { ok: true };
 }
 
-const COLUMNS = ['id', 'login', 'issuer', 'expiresAt', 'void'];
+const COLUMNS = ['id', 'login', 'issuer', 'expiresAt', 'opened', 'void'];
 
 export const listMemberRecoveryLinks = operation({
   name: 'listMemberRecoveryLinks',

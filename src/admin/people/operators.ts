@@ -1,5 +1,5 @@
 import type { Account } from '../../accounts/account.js';
-import { wordsOn } from '../../accounts/account.js';
+import { asOperator, wordsOn } from '../../accounts/account.js';
 import { inviteOperator } from '../../accounts/memberships/invitations.js';
 import { unseenByTenants } from '../../accounts/memberships/membership.js';
 import { GROUPS, updateAccount } from '../../accounts/repository.js';
@@ -24,7 +24,7 @@ async function setOperator(work: Work<'account'>, operator: boolean): Promise<Ou
     if (operator) {
       return mustReclaim(wordsOn(current)) && !current.operator
         ? refuse('owner-must-accept')
-        : { ...current, operator };
+        : asOperator(current, instant(core.clock));
     }
     return { ...current, operator: undefined, demotedAt: instant(core.clock) };
   });

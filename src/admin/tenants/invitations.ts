@@ -6,8 +6,8 @@ import {
   invitationDocuments,
   inviteMember,
   mayMailInvitation,
+  withdrawInvitations,
 } from '../../accounts/memberships/invitations.js';
-import type { Core } from '../../core/core.js';
 import { recordEvent } from '../../events/record-event.js';
 import { isEmail, normaliseLogin } from '../../input/names.js';
 import type { Outcome } from '../../outcomes/outcome.js';
@@ -48,18 +48,6 @@ type InvitationInput = z.output<typeof invitationInput>;
 
 type NewInvitationView = z.output<typeof newInvitationView>;
 
-/** An address has one invitation, so that withdrawing it leaves no older link working. */
-async function withdrawEarlier(
-  core: Pick<Core, 'store'>,
-  slug: string,
-  address: string,
-): Promise<void> {
-  const documents = invitationDocuments(core);
-  const { items } = await documents.list({ group: slug, prefix: address, limit: 10 });
-  const earlier = items.filter(({ data }) => data.address === address);
-  await Promise.all(earlier.map(({ id }) => documents.remove(id)));
-}
-
 async function issue(
   acting: Acting,
   tenant: Tenant,
@@ -67,7 +55,8 @@ async function issue(
   mailed: boolean,
 ): Promise<NewInvitationView> {
   const { core } = acting;
-  if (address) await withdrawEarlier(core, tenant.slug, address);
+  // An address has one invitation, so that withdrawing it leaves no older link working.
+  if (address) await withdrawInvitations(core, tenant.slug, address);
   const invitee = { role, address, mailOnly: mailOnly || undefined };
   const { id, url, expiresAt } = await inviteMember(core, tenant, invitee, {
     issuer: issuerOf(acting),

@@ -48,7 +48,7 @@ export function sessionProofs(session: Session): Evidence[] {
 const DENIED = {
   suspended: 'the account is suspended',
   'not-a-member': "the account is not a member of this client's tenant",
-  'on-hold': "the membership is on hold until an admin of this client's tenant confirms it",
+  'on-hold': 'the membership is on hold until an admin confirms it',
   'no-address': 'the client needs an email address, and the account has none',
 };
 

@@ -124,7 +124,6 @@ export async function showOverview(member: SignedIn, message?: Message): Promise
     })),
     isAdmin:
       account.operator || account.memberships.some(({ tenant }) => administers(account, tenant)),
-    mustReclaim: standing.places.some(({ hosted, onHold }) => hosted && onHold),
     browsers: signedInBrowsers,
     remembered: rememberedBrowsers(core, account).map((browser) => ({
       ...browser,

@@ -1,8 +1,9 @@
-import { claimantOf, wordsOn } from '../../accounts/account.js';
+import { claimantOf } from '../../accounts/account.js';
 import type { Addition } from '../../accounts/changes/additions.js';
 import { passwordAddition } from '../../accounts/changes/additions.js';
 import type { Reclaim } from '../../accounts/changes/reclaim.js';
 import { reclaimAccount, reclaimOf } from '../../accounts/changes/reclaim.js';
+import { acceptanceRefusal, type OpenInvitation } from '../../accounts/memberships/invitations.js';
 import type { KeyRequest } from '../../accounts/sign-in/check-key.js';
 import { checkKey, keyRequestOptions } from '../../accounts/sign-in/check-key.js';
 import { checkSecret } from '../../accounts/sign-in/check-secret.js';
@@ -31,9 +32,9 @@ function planOf({ core, account, standing, proofs }: SignedIn): Reclaim {
   return reclaimOf(core, account, standing, proofs);
 }
 
-async function show(member: SignedIn, message?: Message): Promise<void> {
+function show(member: SignedIn, message?: Message): void {
   const { core, account, standing } = member;
-  const { newPassword, unproved, refusal, address } = planOf(member);
+  const { newPassword, unproved, refusal, unverified, dropped } = planOf(member);
   const keyNames = (method: Method): string[] =>
     account.keys
       .filter(
@@ -44,29 +45,31 @@ async function show(member: SignedIn, message?: Message): Promise<void> {
   render(member, 'account/reclaim', {
     message,
     login: account.login,
-    joining: (await heldInvitation(member)) !== undefined,
     newPassword,
     minLength: core.settings.password.minLength,
     keys: { passkey: keyNames('passkey'), 'security-key': keyNames('security-key') },
     unprovedApp: has(unproved, 'totp'),
     blocked: refusal !== undefined,
-    address,
+    unverified,
+    dropped,
     newCodes: has(standing.factors, 'recovery-code'),
   });
 }
 
-async function reclaim(member: SignedIn): Promise<void> {
+async function reclaim(member: SignedIn, open: OpenInvitation): Promise<void> {
   const { core, account, proofs, session } = member;
   const password = planOf(member).newPassword ? await replacementPassword(member) : undefined;
   if (password?.ok === false) return show(member, password);
-  const done = await reclaimAccount(core, account, { proofs, session: session.uid, password });
+  const done = await reclaimAccount(core, account, {
+    proofs,
+    session: session.uid,
+    password,
+    joining: open.tenant,
+  });
   if (!done.ok) return show(member, done);
   await keepProofs(member, outliving(member, done.account));
 
-  const open = await heldInvitation(member);
-  const { path, message } = open
-    ? await join(member, done.account, open)
-    : { path: '/account', message: notice('reclaimed') };
+  const { path, message } = await join(member, done.account, open);
   if (done.codes) goToCodes(codesPlace(member), done.account, done.codes, message);
   else redirect(member, path, message);
 }
@@ -79,9 +82,10 @@ async function replacementPassword({ core, account, form }: SignedIn): Promise<O
 }
 
 /** Where the owner has nothing to type and nothing to lose, no page comes between. */
-export async function reclaimAndJoin(member: SignedIn): Promise<void> {
-  const { newPassword, unproved, address } = planOf(member);
-  return newPassword || unproved.length > 0 || address ? redirect(member, PATH) : reclaim(member);
+export async function reclaimAndJoin(member: SignedIn, open: OpenInvitation): Promise<void> {
+  const { newPassword, unproved, unverified, dropped } = planOf(member);
+  const needsPage = newPassword || unverified || unproved.length + dropped.length > 0;
+  return needsPage ? redirect(member, PATH) : reclaim(member, open);
 }
 
 function keyRequest({ session, account, form }: SignedIn): KeyRequest {
@@ -99,20 +103,25 @@ async function prove(member: SignedIn): Promise<void> {
   redirect(member, PATH, notice('proof-accepted'));
 }
 
-function whileInDoubt(handler: Handler<SignedIn>): Handler {
-  return signedIn((member) => {
-    if (wordsOn(member.account).length === 0) return redirect(member, '/account');
-    return mayChange(member, MANAGE, PATH) ? handler(member) : undefined;
+function whileInvited(handler: (member: SignedIn, open: OpenInvitation) => unknown): Handler {
+  return signedIn(async (member) => {
+    const open = await heldInvitation(member);
+    const due = open && acceptanceRefusal(member.account, open)?.reason === 'reclaim-first';
+    if (!due) redirect(member, '/account');
+    else if (mayChange(member, MANAGE, PATH)) await handler(member, open);
   });
 }
 
 export function reclaimRoutes(routes: Routes): void {
-  routes.get(PATH, whileInDoubt(show));
-  routes.post(PATH, whileInDoubt(reclaim));
-  routes.post(`${PATH}/prove`, whileInDoubt(prove));
+  routes.get(
+    PATH,
+    whileInvited((member) => show(member)),
+  );
+  routes.post(PATH, whileInvited(reclaim));
+  routes.post(`${PATH}/prove`, whileInvited(prove));
   routes.post(
     `${PATH}/prove/options`,
-    whileInDoubt(async (member) => {
+    whileInvited(async (member) => {
       sendOptions(member, await keyRequestOptions(member.core, keyRequest(member)));
     }),
   );

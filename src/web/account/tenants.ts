@@ -40,7 +40,7 @@ async function accept(member: SignedIn): Promise<void> {
   const open = await heldInvitation(member);
   if (!open) return renderDeadLink(member, 'invitation-expired');
   const refusal = acceptanceRefusal(member.account, open);
-  if (refusal?.reason === 'reclaim-first') return reclaimAndJoin(member);
+  if (refusal?.reason === 'reclaim-first') return reclaimAndJoin(member, open);
   const { path, message } = await join(member, member.account, open);
   redirect(member, path, message);
 }

@@ -1,5 +1,4 @@
 import { errors, type Interaction, type InteractionResults } from 'oidc-provider';
-import type { MailedCode } from '../../../accounts/changes/email-code.js';
 import type { Door } from '../../../accounts/notices.js';
 import type { Recovery } from '../../../accounts/recovery/recovery.js';
 import type { Device } from '../../../accounts/sign-in/offers.js';
@@ -32,8 +31,8 @@ export interface Progress {
   recovery?: Recovery & { login: string; accountId?: string };
   /** An address that a mailed link has proved, for signing up with. */
   claimed?: string;
-  /** Verifying an address for the app: the code that was mailed, and what the person chose. */
-  address?: { mailed?: MailedCode; declined?: true; another?: true };
+  /** Verifying an address for the app: where this sign-in has mailed a code, and what the person chose. */
+  address?: { mailed?: string; declined?: true; another?: true };
 }
 
 export interface Prompted extends Visit {

@@ -1,8 +1,9 @@
 import type { Account } from '../../../accounts/account.js';
-import { type Link, readLink, spendLink } from '../../../accounts/links.js';
-import { linkProof, type RecoveryLink } from '../../../accounts/recovery/recovery.js';
+import { type Link, openAdminLink, readLink, spendLink } from '../../../accounts/links.js';
+import { linkProof, PROOF_LIFE, type RecoveryLink } from '../../../accounts/recovery/recovery.js';
 import { loadAccount } from '../../../oidc/request/request-account.js';
 import { refuse } from '../../../outcomes/outcome.js';
+import { digest } from '../../../secrets/tokens.js';
 import { linkToken, renderDeadLink } from '../../links/links.js';
 import { notice, redirect, render } from '../../page/respond.js';
 import type { Handler, Routes } from '../../page/routes.js';
@@ -42,12 +43,12 @@ function show(flow: Flow, { link, account }: Opened): void {
 }
 
 /** A second link from the same sender proves nothing more, so it takes the place of the first. */
-function keepLink(flow: Flow, account: Account, link: RecoveryLink): void {
+function keepLink(flow: Flow, account: Account, link: RecoveryLink, id?: string): void {
   const sender = (one: RecoveryLink): string =>
     one.purpose === 'admin-link' ? `admin:${one.tenant ?? ''}` : 'mail';
   const recovery = recoveryOf(flow, account);
   const others = recovery.links.filter((other) => sender(other) !== sender(link));
-  recovery.links = [...others, { ...link, at: flow.core.clock() }];
+  recovery.links = [...others, { ...link, id, at: flow.core.clock() }];
 }
 
 async function use(flow: Flow, opened: Opened, token: string): Promise<void> {
@@ -55,8 +56,12 @@ async function use(flow: Flow, opened: Opened, token: string): Promise<void> {
   const { link, account } = opened;
   if (account?.suspended) return show(flow, opened);
   linkToken(flow, 'link').clear();
-  if (!(await spendLink(core, token))) return renderDeadLink(flow);
-  if (account) keepLink(flow, account, link);
+  const byAdmin = link.purpose === 'admin-link';
+  const spent = byAdmin
+    ? openAdminLink(core, token, core.clock() + PROOF_LIFE)
+    : spendLink(core, token);
+  if (!(await spent)) return renderDeadLink(flow);
+  if (account) keepLink(flow, account, link, byAdmin ? digest(token) : undefined);
   else flow.progress.claimed = link.address;
   await saveProgress(flow);
   if (account) redirect(flow, `${path}/recover/steps`, notice('proof-accepted'));

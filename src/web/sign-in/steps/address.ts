@@ -28,8 +28,8 @@ async function takeAddress(flow: Flow, stage: AtAddress): Promise<void> {
 }
 
 async function takeCode(flow: Flow, stage: AtAddress): Promise<void> {
-  const { core, form, progress } = flow;
-  const proved = await checkCode(core, stage.account, progress.address?.mailed, form('code'));
+  const { core, form } = flow;
+  const proved = await checkCode(core, stage.account, form('code'));
   return proved.ok ? advance(flow, proved.account) : showAddress(flow, stage, proved);
 }
 

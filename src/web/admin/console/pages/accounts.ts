@@ -7,6 +7,7 @@ import {
   switchFactorsOn,
 } from '../../../../admin/people/accounts.js';
 import { createAccount } from '../../../../admin/people/create-account.js';
+import { confirmAccount } from '../../../../admin/people/holds.js';
 import { listRecoveryLinks } from '../../../../admin/people/open-links.js';
 import {
   addOperator,
@@ -103,6 +104,7 @@ export const ACCOUNT_ROUTES: ConsoleRoute[] = [
       act: (admin) =>
         editAccount.run(admin, { ...filled(admin.form, ['email']), emailVerified: true }),
     },
+    { name: 'confirm', act: confirmAccount.run },
     { name: 'unlock', act: switchFactorsOn.run },
     { name: 'add-operator', act: addOperator.run },
     { name: 'remove-operator', act: removeOperator.run },

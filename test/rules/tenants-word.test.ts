@@ -251,6 +251,7 @@ describe('an account that came through a tenant', () => {
     expect((await storedAccount(site, kim)).email).toBe(address);
     await invitedElsewhere(kim);
     await browser.press('Accept invitation');
+    expect(await beta.list('events?type=email-removed')).toMatchObject([{ details: { address } }]);
     expect(JSON.stringify({ ...(await storedAccount(site, kim)), memberships: [] })).not.toContain(
       address,
     );

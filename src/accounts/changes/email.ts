@@ -131,6 +131,13 @@ export function removePendingEmail(
   );
 }
 
+/** @param before - The account as it was, whose verified address is told. */
+export async function announceEmailRemoved(core: Core, before: Account): Promise<void> {
+  if (!before.email) return;
+  notify(core, before, 'email-changed');
+  await recordEvent(core, 'email-removed', { account: before }, { address: before.email });
+}
+
 export async function removeEmail(
   core: Core,
   account: Account,
@@ -142,9 +149,6 @@ export async function removeEmail(
     async (current) =>
       (await guard(current)) ?? { ...current, email: undefined, pendingEmail: undefined },
   );
-  if (saved.ok && account.email) {
-    notify(core, account, 'email-changed');
-    await recordEvent(core, 'email-removed', saved, { address: account.email });
-  }
+  if (saved.ok) await announceEmailRemoved(core, account);
   return saved;
 }

@@ -16,7 +16,7 @@ import { updateAccount } from '../repository.js';
 import { livingProofs, standingOf } from '../standing.js';
 import type { Added, Addition } from './additions.js';
 import { codesAddition } from './additions.js';
-import { mailVerification } from './email.js';
+import { announceEmailRemoved, mailVerification } from './email.js';
 import { bySignIn, keepingOnly } from './factor-changes.js';
 
 export interface Reclaim extends Reclaiming {
@@ -103,6 +103,7 @@ export async function reclaimAccount(
     await announceFactor(core, account, 'factor-removed', method, name);
   }
   if (password) await announceFactor(core, account, 'factor-added', 'password');
+  if (!saved.account.email) await announceEmailRemoved(core, account);
   if (done.unverified) await mailVerification(core, saved.account);
   await recordEvent(core, 'account-reclaimed', saved, {});
   return { ...saved, codes: saved.account.recoveryCodes && codes.codes };

@@ -3,11 +3,11 @@ import { startMailbox } from '../support/mailbox.js';
 import { startSite } from '../support/site.js';
 
 /** A site with an SMTP listener for the tests around it. Each test must log no error. */
-export function useSite(options = {}) {
+export function useSite(options = {}, start = startSite) {
   const site = {};
   beforeAll(async () => {
     const mailbox = await startMailbox();
-    Object.assign(site, await startSite({ mail: mailbox.settings, ...options }), { mailbox });
+    Object.assign(site, await start({ mail: mailbox.settings, ...options }), { mailbox });
   });
   afterEach(() => {
     vi.useRealTimers();

@@ -5,6 +5,7 @@ import { ACR } from '../../src/index.js';
 import { randomToken } from '../../src/secrets/tokens.js';
 import { control, fill, openPage, plugIn, press } from '../support/browser.js';
 import { HAS_CHROMIUM, launchChromium } from '../support/chromium.js';
+import { startMailbox } from '../support/mailbox.js';
 import { PASSWORD } from '../support/people.js';
 import { startProgram } from '../support/program.js';
 import { endProcesses, newFolder, startServerProcess } from '../support/server-process.js';
@@ -25,9 +26,10 @@ async function apache() {
   const MODULES = dirname(await fromDebian('libapache2-mod-auth-openidc'));
   const FOLDER = newFolder();
   mkdirSync(join(FOLDER, 'pages'));
-  for (const page of ['home', 'payroll']) writeFileSync(join(FOLDER, 'pages', page), SHOW_CLAIMS);
+  const pages = ['pages/home', 'pages/payroll', 'pages/owner'];
+  for (const page of pages) writeFileSync(join(FOLDER, page), SHOW_CLAIMS);
   // Started as root, its workers run as nobody.
-  for (const path of ['', 'pages', 'pages/home', 'pages/payroll']) {
+  for (const path of ['', 'pages', ...pages]) {
     chmodSync(join(FOLDER, path), 0o755);
   }
   // Unlike FOREGROUND, this gives it a process group of its own, which it signals when it stops.
@@ -60,27 +62,66 @@ describe.skipIf(!HAS_CHROMIUM)('against oidc-passkeys serve', () => {
       redirect_uris: [`${originOf(name)}/callback`],
       skip_consent: true,
     }));
-    running.server = await startServerProcess({ clients });
+    running.mailbox = await startMailbox();
+    running.server = await startServerProcess({ clients, mail: running.mailbox.settings });
     running.chromium = await launchChromium();
   });
 
   afterAll(async () => {
     await running.chromium?.close();
     await endProcesses();
+    await running.mailbox?.close();
+  });
+
+  async function startApp(name, context) {
+    const { program, args, env } = await need(context, CLIENTS[name]());
+    const [APP, PORT, ISSUER] = [originOf(name), ports[name], running.server.issuer];
+    const app = await startProgram(program, args, {
+      port: PORT,
+      env: { ...env, APP, PORT, ISSUER, CLIENT_SECRET },
+    });
+    onTestFinished(app.stop);
+    context.onTestFailed(() => console.error(app.output()));
+    return APP;
+  }
+
+  test('apache takes nobody for the owner of an address until they prove it', {
+    timeout: 600_000,
+  }, async (context) => {
+    const owners = `${await startApp('apache', context)}/owner`;
+    const login = 'owner@example.com';
+    const page = await openPage(running.chromium);
+    onTestFinished(() => page.context().close());
+    async function statusAfter(button) {
+      const answered = page.waitForResponse(owners);
+      await press(page, button);
+      return (await answered).status();
+    }
+    const nextCode = async () =>
+      (await running.mailbox.take(login, /Your code/)).text.match(/\d{6}/)[0];
+
+    await page.goto(owners);
+    await press(page, 'Create an account');
+    await press(page, 'Use a password instead');
+    await control(page, 'Create account').waitFor();
+    await fill(page, 'Email or username', login);
+    await fill(page, 'Password', PASSWORD);
+    await press(page, 'Create account');
+    await nextCode();
+    expect(await statusAfter('Not now')).toBe(401);
+
+    await page.waitForURL(owners);
+    await page.context().clearCookies({ name: /^mod_auth_openidc/ });
+    await page.goto(owners);
+    await fill(page, 'Code', await nextCode());
+    expect(await statusAfter('Verify')).toBe(200);
   });
 
   test.for(Object.keys(CLIENTS))(
     '%s steps a password up to phr, and signs in with a passkey',
     { timeout: 600_000 },
     async (name, context) => {
-      const { program, args, env } = await need(context, CLIENTS[name]());
-      const [APP, PORT, ISSUER] = [originOf(name), ports[name], running.server.issuer];
-      const app = await startProgram(program, args, {
-        port: PORT,
-        env: { ...env, APP, PORT, ISSUER, CLIENT_SECRET },
-      });
-      onTestFinished(app.stop);
-      context.onTestFailed(() => console.error(app.output()));
+      const APP = await startApp(name, context);
       const page = await openPage(running.chromium);
       onTestFinished(() => page.context().close());
 

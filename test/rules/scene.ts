@@ -1,7 +1,6 @@
-import { afterAll, afterEach, beforeAll, expect, vi } from 'vitest';
+import { useSite } from '../account/scene.js';
 import { followLink } from '../account/steps.js';
 import { apiOf, invitedPerson, newTenant, startAdminSite } from '../admin/operator.js';
-import { startMailbox } from '../support/mailbox.js';
 import { newPasskey, nextCode, saveCodes } from '../support/people.js';
 import { relyingParty } from '../support/relying-party.js';
 import { Visitor } from '../support/visitor.js';
@@ -9,23 +8,8 @@ import { Visitor } from '../support/visitor.js';
 export const DEAD_LINK = 'This link no longer works';
 export const DEAD_INVITATION = 'This invitation no longer works';
 
-/** A site with mail and the operator's API, for the tests around it. Each must log no error. */
-export function useAdminSite(options = {}) {
-  const site = {};
-  beforeAll(async () => {
-    const mailbox = await startMailbox();
-    Object.assign(site, await startAdminSite({ mail: mailbox.settings, ...options }), { mailbox });
-  });
-  afterEach(() => {
-    vi.useRealTimers();
-    expect(site.logs.splice(0).filter(({ level }) => level === 'error')).toEqual([]);
-  });
-  afterAll(async () => {
-    await site.close();
-    await site.mailbox.close();
-  });
-  return site;
-}
+/** A site with mail and the operator's API, for the tests around it. */
+export const useAdminSite = (options = {}) => useSite(options, startAdminSite);
 
 /** A stored client, as an app on openid-client. */
 export async function newApp(site, metadata = {}) {

@@ -1,0 +1,33 @@
+import type { relyingParty } from '../../support/relying-party.js';
+import { type Level, reaches } from './secrets.js';
+
+export type App = Awaited<ReturnType<typeof relyingParty>>;
+
+export interface Policy {
+  level: Level;
+  grace?: { until: number; before: Policy };
+}
+
+export const FIRST_POLICY: Policy = { level: 'single' };
+
+/** A tenant that is made again is another object, so nothing that names the old one fits it. */
+export interface Tenant {
+  name: string;
+  slug: string;
+  app: App;
+  policy: Policy;
+}
+
+/** A level that is no stricter corrects the current one, so its grace reaches back past that. */
+export function nextPolicy(current: Policy, level: Level, until: number): Policy {
+  const before = reaches(current.level, level) ? (current.grace?.before ?? FIRST_POLICY) : current;
+  const waives = before.level !== level || Date.now() < (before.grace?.until ?? 0);
+  return waives ? { level, grace: { until, before } } : { level };
+}
+
+/** Grace waives only a new level, for a member whose `best` sign-in cannot meet it yet. */
+export function levelToday({ level, grace }: Policy, best: Level | undefined): Level {
+  if (!grace || Date.now() >= grace.until || reaches(best, level)) return level;
+  const earlier = levelToday(grace.before, best);
+  return reaches(earlier, level) ? level : earlier;
+}

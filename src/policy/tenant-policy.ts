@@ -91,6 +91,6 @@ export function replacePolicy(
   const unknown = asksNoMore(current, wanted) ? NO_BAR : current;
   const earlier = asksNoMore(wanted, current) ? (current.grace?.before ?? unknown) : current;
   const before = withoutPastGrace(earlier, now);
-  const waivesNothing = !before.grace && asksNoMore(wanted, before) && asksNoMore(before, wanted);
+  const waivesNothing = !before.grace && asksNoMore(wanted, before);
   return { ...wanted, grace: waivesNothing ? undefined : { until: graceUntil, before } };
 }

@@ -46,6 +46,7 @@ describe('a grace period', () => {
   it('does not hold anyone to a stricter policy that was given up', () => {
     const eased = replacePolicy({ level: 'phr' }, { level: 'mfa' }, NOW + 10, NOW);
     expect(levelFor(eased, [password])).toBe('mfa');
+    expect(eased.grace, 'and no deadline is shown that waives nothing').toBeUndefined();
   });
 
   it('covers a member whose key met the old policy, and is not on the new list of models', () => {

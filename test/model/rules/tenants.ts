@@ -21,7 +21,7 @@ export interface Tenant {
 /** A level that is no stricter corrects the current one, so its grace reaches back past that. */
 export function nextPolicy(current: Policy, level: Level, until: number): Policy {
   const before = reaches(current.level, level) ? (current.grace?.before ?? FIRST_POLICY) : current;
-  const waives = before.level !== level || Date.now() < (before.grace?.until ?? 0);
+  const waives = !reaches(before.level, level) || Date.now() < (before.grace?.until ?? 0);
   return waives ? { level, grace: { until, before } } : { level };
 }
 

@@ -99,13 +99,16 @@ describe.skipIf(!HAS_CHROMIUM)('people who enrolled in a real Keycloak', () => {
     return { ...person, sub: (await request.redeem(page.url())).claims().sub };
   }
 
-  /** In the browser that enrolled, which keeps its authenticator and loses its cookies. */
-  async function signIn({ page, authenticator }, steps) {
+  /**
+   * In the browser that enrolled, which keeps its authenticator and loses its cookies. Without
+   * `steps` the authenticator is present as the page opens, and so answers its autofill.
+   */
+  async function signIn({ page, authenticator }, steps?) {
     await page.context().clearCookies();
-    await authenticator.present(false);
+    await authenticator.present(!steps);
     const request = await app.request();
-    await page.goto(request.url);
-    await steps(page);
+    await page.goto(request.url, { waitUntil: steps ? 'load' : 'commit' });
+    await steps?.(page);
     await page.waitForURL(`${app.callback}?**`);
     return (await request.redeem(page.url())).claims();
   }
@@ -155,11 +158,7 @@ describe.skipIf(!HAS_CHROMIUM)('people who enrolled in a real Keycloak', () => {
   });
 
   it('sign in with the same passkey and no login, as the same subject', async () => {
-    const claims = await signIn(robin, async (page) => {
-      // Autofill answers a page that opens while the authenticator is present.
-      await robin.authenticator.present(true);
-      await page.reload({ waitUntil: 'commit' });
-    });
+    const claims = await signIn(robin);
     expect(claims).toMatchObject({ sub: robin.sub, acr: 'phr', amr: ['pop', 'user', 'mfa'] });
   });
 

@@ -19,6 +19,10 @@ export interface AccountRecord extends Omit<Marks, 'onHold'> {
   id: string;
   login: string;
   name?: string;
+  givenName?: string;
+  familyName?: string;
+  /** When its login, names, address or language last changed. By default `createdAt`. */
+  updatedAt?: number;
   /** A verified address. */
   email?: string;
   /** When it was proved, or 0 where the operator vouches for it. By default `createdAt`. */
@@ -63,6 +67,8 @@ export interface Account extends AccountRecord {
 export interface Membership extends Seat {
   /** The invitation that it came by, and the address that this was for. */
   invitation?: { id: string; address?: string };
+  /** An ID that the tenant no longer lists means nothing. */
+  groupIds?: string[];
 }
 
 export interface Departure extends Marks {

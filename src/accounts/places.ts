@@ -1,4 +1,5 @@
 import type { Core } from '../core/core.js';
+import { type GroupPlace, passesForAnother } from '../policy/groups.js';
 import { LEVELS } from '../policy/levels.js';
 import type { Marks } from '../policy/rights.js';
 import type { Place } from '../policy/tenant-policy.js';
@@ -9,16 +10,36 @@ import { findTenant } from '../tenants/tenant.js';
 import type { Account, Membership } from './account.js';
 import { personOf, wordsOn } from './account.js';
 
-export interface TenantPlace extends Place, Marks, Pick<Membership, 'signedOutAt' | 'suspendedAt'> {
+export interface TenantPlace
+  extends Place,
+    GroupPlace,
+    Marks,
+    Pick<Membership, 'signedOutAt' | 'suspendedAt'> {
   name: string;
 }
 
+export function placeOf(
+  { name, policy, groups = [] }: Tenant,
+  membership: Membership,
+): TenantPlace {
+  const own = groups.filter(({ id }) => membership.groupIds?.includes(id));
+  return { ...membership, name, policy, groups: own.map((group) => group.name) };
+}
+
 /** A misspelt level must not pass for no level. */
-function hostPlace({ slug, name, role, policy = { level: 'single' } }: HostTenant): TenantPlace {
+function hostPlace(tenant: HostTenant): TenantPlace {
+  const { slug, name, role, groups = [], policy = { level: 'single' } } = tenant;
   if (![policy.level, policy.adminLevel ?? 'single'].every((level) => LEVELS.includes(level))) {
     throw new TypeError(`tenantsOf: the levels of ${slug} must be out of ${LEVELS.join(', ')}`);
   }
-  return { tenant: slug, name: name ?? slug, role: role ?? 'member', policy, hosted: true };
+  return {
+    tenant: slug,
+    name: name ?? slug,
+    role: role ?? 'member',
+    groups: groups.filter((group) => !passesForAnother(group)),
+    policy,
+    hosted: true,
+  };
 }
 
 /** `find` lets a caller that goes through many accounts read each tenant once. */
@@ -30,7 +51,7 @@ export async function placesOf(
   const stored = await Promise.all(
     account.memberships.map(async (membership) => {
       const tenant = await find(membership.tenant);
-      return tenant ? [{ ...membership, name: tenant.name, policy: tenant.policy }] : [];
+      return tenant ? [placeOf(tenant, membership)] : [];
     }),
   );
   const hosted = (await core.hooks.tenantsOf?.(personOf(account))) ?? [];

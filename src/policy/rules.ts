@@ -52,6 +52,11 @@ export function mayRememberBrowser({ places }: Standing): boolean {
   return !places.some(({ policy }) => policy.forbidRememberedBrowsers);
 }
 
+/** The device flow can be phished whatever the factor, so any tenant of the account may forbid it. */
+export function mayConnectDevice({ places }: Pick<Standing, 'places'>): boolean {
+  return !places.some(({ policy }) => policy.forbidDeviceFlow);
+}
+
 /** All that a sign-in must meet now. */
 export function signInRequirements(standing: Standing, occasion: Occasion = {}): Requirement[] {
   const { factors, places, now } = standing;

@@ -21,6 +21,7 @@ export interface TenantPolicy extends Bar {
   /** The oldest sign-in that still counts. */
   maxSessionMinutes?: number;
   forbidRememberedBrowsers?: boolean;
+  forbidDeviceFlow?: boolean;
 }
 
 /** An account's place in one tenant. */

@@ -6,11 +6,18 @@ import type { Documents } from '../store/store.js';
 
 export const SLUG = /^[a-z0-9](?:[a-z0-9-]{0,61}[a-z0-9])?$/;
 
+/** Members hold its ID, so a later group of the same name starts empty. */
+export interface Group {
+  id: string;
+  name: string;
+}
+
 /** Stored under its slug. */
 export interface Tenant {
   slug: string;
   name: string;
   policy: TenantPolicy;
+  groups?: Group[];
   createdAt: number;
 }
 

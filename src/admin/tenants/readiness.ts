@@ -14,7 +14,8 @@ import type { Tenant } from '../../tenants/tenant.js';
 export type Readiness = 'complies' | 'willEnrol' | 'needsHelp';
 
 export function placeIn(account: Account, { slug, name, policy }: Tenant): TenantPlace {
-  return { tenant: slug, name, policy, role: membershipOf(account, slug)?.role ?? 'member' };
+  const role = membershipOf(account, slug)?.role ?? 'member';
+  return { tenant: slug, name, policy, role, groups: [] };
 }
 
 /** What the tenant's policy means for a member once grace is over. No other tenant plays a part. */

@@ -14,6 +14,7 @@ import {
   type Claimant,
   newAccount,
 } from './account.js';
+import { withLiveGroups } from './live-groups.js';
 
 const MAX_WRITE_ATTEMPTS = 100;
 
@@ -25,6 +26,8 @@ export const GROUPS = {
   members: (tenant: string): string => `members:${tenant}`,
   admins: (tenant: string): string => `admins:${tenant}`,
   held: (tenant: string): string => `held:${tenant}`,
+  /** The members of one of the groups that a tenant defines. */
+  inGroup: (tenant: string, groupId: string): string => `group:${tenant}:${groupId}`,
   /** Former members who are still under its suspension. */
   barred: (tenant: string): string => `barred:${tenant}`,
   operators: 'operators',
@@ -44,8 +47,8 @@ export function accountIndex(account: AccountRecord): DocumentIndex {
     if (account.email) keys.push(`email:${account.email}`);
   }
   const groups = barredFrom(account).map(GROUPS.barred);
-  for (const { tenant, onHold } of account.memberships) {
-    groups.push(GROUPS.members(tenant));
+  for (const { tenant, onHold, groupIds = [] } of account.memberships) {
+    groups.push(GROUPS.members(tenant), ...groupIds.map((id) => GROUPS.inGroup(tenant, id)));
     if (administers(account, tenant)) groups.push(GROUPS.admins(tenant));
     if (onHold) groups.push(GROUPS.held(tenant));
   }
@@ -158,7 +161,7 @@ export async function updateAccount<Reason extends string = never>(
     const changed: Account | Refusal<Reason> = await change(current);
     if ('ok' in changed) return changed;
     if (changed === current) return { ok: true, account: current };
-    const saved = await saveAccount(core, changed);
+    const saved = await saveAccount(core, await withLiveGroups(core, current, changed));
     if (saved.ok) return saved;
     if (saved.reason === 'taken') return refuse('taken');
     current = await findAccount(core, account.id);

@@ -7,6 +7,8 @@ import {
   showClient,
 } from './clients/clients.js';
 import { exportEvents, exportTenantEvents, listEvents, listTenantEvents } from './events/events.js';
+import { addToGroup, listGroupMembers, removeFromGroup } from './groups/group-members.js';
+import { createGroup, deleteGroup, listGroups, renameGroup, showGroup } from './groups/groups.js';
 import type { Operation } from './operation/operation.js';
 import {
   liftAccountSuspension,
@@ -30,7 +32,7 @@ import {
   listBarredPeople,
   listHeldMembers,
 } from './people/holds.js';
-import { listMembers, removeMember, setRole, showMember } from './people/members.js';
+import { exportMembers, listMembers, removeMember, setRole, showMember } from './people/members.js';
 import {
   listMemberRecoveryLinks,
   listRecoveryLinks,
@@ -67,6 +69,7 @@ export const OPERATIONS: readonly Operation[] = [
   savePolicy,
   previewPolicy,
   listMembers,
+  exportMembers,
   showMember,
   setRole,
   removeMember,
@@ -74,6 +77,14 @@ export const OPERATIONS: readonly Operation[] = [
   confirmMember,
   listBarredPeople,
   showAdoption,
+  listGroups,
+  createGroup,
+  showGroup,
+  renameGroup,
+  deleteGroup,
+  listGroupMembers,
+  addToGroup,
+  removeFromGroup,
   createAccount,
   listAccounts,
   showAccount,

@@ -9,6 +9,8 @@ type Nothing = Record<string, never>;
 export type AccessRefusal =
   | 'suspended'
   | 'not-a-member'
+  | 'not-in-group'
+  | 'device-flow-forbidden'
   | 'on-hold'
   | 'no-address'
   | 'level-not-met'
@@ -63,6 +65,11 @@ export interface EventDetails {
   'member-confirmed': Nothing;
   'member-removed': Nothing;
   'role-changed': { role: Role };
+  'group-created': { name: string };
+  'group-renamed': { name: string; was: string };
+  'group-deleted': { name: string };
+  'group-member-added': { name: string };
+  'group-member-removed': { name: string };
   'token-created': { name: string };
   'token-adopted': { name: string };
   'token-revoked': { name: string };
@@ -113,6 +120,11 @@ export const EVENT_TYPES = Object.keys({
   'member-confirmed': true,
   'member-removed': true,
   'role-changed': true,
+  'group-created': true,
+  'group-renamed': true,
+  'group-deleted': true,
+  'group-member-added': true,
+  'group-member-removed': true,
   'token-created': true,
   'token-adopted': true,
   'token-revoked': true,

@@ -6,6 +6,10 @@ const HIDDEN = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\u200b\u200e\u200f\u202a-\u202e\u2060-\
 
 const EMAIL = /^[^\s@"(),:;<>[\\\]]+@[\p{L}\p{M}\p{N}-]+(\.[\p{L}\p{M}\p{N}-]+)*$/u;
 
+export function hasHiddenCharacters(text: string): boolean {
+  return HIDDEN.test(text);
+}
+
 export function normaliseLogin(typed: string): string {
   return typed.trim().toLowerCase().normalize('NFC');
 }

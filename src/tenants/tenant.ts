@@ -33,16 +33,16 @@ export async function findTenant(
 }
 
 /** Compare-and-swap, on the tenant that was opened and not on a later one with its slug. */
-export async function updateTenant(
+export async function updateTenant<Changed extends { tenant: Tenant }>(
   core: Pick<Core, 'store'>,
   { slug, createdAt }: Tenant,
-  change: (current: Tenant) => Outcome<{ tenant: Tenant }>,
-): Promise<Outcome<{ tenant: Tenant }>> {
+  change: (current: Tenant) => Outcome<Changed> | Promise<Outcome<Changed>>,
+): Promise<Outcome<Changed>> {
   const documents = tenantDocuments(core);
   for (;;) {
     const stored = await documents.get(slug);
     if (stored?.data.createdAt !== createdAt) return refuse('no-such-tenant');
-    const changed = change(stored.data);
+    const changed = await change(stored.data);
     if (!changed.ok) return changed;
     if ((await documents.write(slug, stored.version, changed.tenant)) === 'written') return changed;
   }

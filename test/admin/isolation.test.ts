@@ -45,6 +45,9 @@ async function furnishedTenant() {
   await updateAccount(site.core, await findAccount(site.core, member.id), (account) =>
     withMembership(account, slug, { onHold: true }),
   );
+  const [group, emptyGroup] = [`Group-of-${slug}`, `Nobody-of-${slug}`];
+  for (const name of [group, emptyGroup]) await site.must(`POST ${path}/groups`, { name });
+  await site.must(`PUT ${path}/groups/${group}/members/${member.id}`);
   const ids = {
     barred: former.id,
     links: link.id,
@@ -56,11 +59,14 @@ async function furnishedTenant() {
     clients: client.client_id,
   };
   const contents = [`Name of ${slug}`, `token of ${slug}`, login, formerLogin, address, REDIRECT];
-  return { ...tenant, ids, contents };
+  return { ...tenant, ids, group, emptyGroup, contents: [...contents, group, emptyGroup] };
 }
 
-function pathIn({ slug, ids }, pattern) {
-  return pattern.replace(':slug', slug).replace(/(\w+)\/:id/, (_, kind) => `${kind}/${ids[kind]}`);
+function pathIn({ slug, ids, group, emptyGroup }, { method, path }) {
+  return path
+    .replace(':slug', slug)
+    .replace(/:name|:group/, encodeURIComponent(method === 'PUT' ? emptyGroup : group))
+    .replace(/(\w+)\/:id/, (_, kind) => `${kind}/${ids[kind]}`);
 }
 
 /** Enough for any operation, and any form. The operator's requests below prove it. */
@@ -77,11 +83,11 @@ function bodyFor({ method, input }, tenant) {
 }
 
 function askApi(api, operation, tenant) {
-  return api(`${operation.method} ${pathIn(tenant, operation.path)}`, bodyFor(operation, tenant));
+  return api(`${operation.method} ${pathIn(tenant, operation)}`, bodyFor(operation, tenant));
 }
 
 async function askConsole({ browser, csrf }, { method, path }, tenant) {
-  const url = site.issuer + pathIn(tenant, path);
+  const url = site.issuer + pathIn(tenant, { method, path });
   const fields = new URLSearchParams({ ...fieldsFor(tenant), csrf });
   if (!path.includes(':slug')) fields.delete('role');
   const upload = new FormData();
@@ -123,7 +129,7 @@ async function leaks(routes, victim, ask) {
   return leaked;
 }
 
-const namingBoth = (routes) => routes.filter(({ path }) => /:slug.*:id/.test(path));
+const namingBoth = (routes) => routes.filter(({ path }) => /:slug.*:(id|name|group)/.test(path));
 
 describe("nothing of a tenant's is read or changed", () => {
   let victim: Awaited<ReturnType<typeof furnishedTenant>>;
@@ -194,7 +200,7 @@ describe("nothing of a tenant's is read or changed", () => {
     const acting = { core: site.core, authority: { kind: 'person', account, proofs } };
     const leaked = await leaks(OPERATIONS, victim, async (operation) => {
       const id = victim.ids[/(\w+)\/:id/.exec(operation.path)?.[1]];
-      const call = { acting, slug: victim.slug, id };
+      const call = { acting, slug: victim.slug, id, group: victim.group };
       const outcome = await operation.run(call, bodyFor(operation, victim) ?? {});
       const refused = ['operator-only', 'sign-in-again'].includes(outcome.reason);
       return { status: refused ? 403 : 200, text: JSON.stringify(outcome) };

@@ -30,7 +30,7 @@ function watched() {
     },
     async list(query) {
       const page = await source.list(query);
-      reads.push(page.items.length);
+      reads.push(name === 'clients' ? name : page.items.length);
       return page;
     },
   });
@@ -43,13 +43,22 @@ function watched() {
   };
 }
 
-test('a page, or a search, reads only its own rows', async () => {
+test('a page, or a search, reads only its own rows, and the clients once in a request', async () => {
   const { reads, call } = watched();
   await listMembers.run(call, { limit: 50 });
-  expect(reads.splice(0)).toEqual(['tenants', 50, 'tenants']);
+  expect(reads.splice(0)).toEqual(['tenants', 'clients', 50, 'tenants']);
   const { items } = await listMembers.run(call, { limit: 50, search: 'big-00209' });
   expect(items[0].login).toBe(loginOf('big', 2090));
   expect(reads).toEqual(['tenants', 10, 'tenants']);
+});
+
+test("a filter by group reads only that group's rows", async () => {
+  const [{ id }] = (await site.must('GET /tenants/big/members?search=big-002099')).items;
+  await site.must('POST /tenants/big/groups', { name: 'Few' });
+  await site.must(`PUT /tenants/big/groups/Few/members/${id}`);
+  const { reads, call } = watched();
+  expect((await listMembers.run(call, { group: 'Few' })).items).toMatchObject([{ id }]);
+  expect(reads).toEqual(['tenants', 'clients', 1, 'tenants']);
 });
 
 test('a preview reads each member once, a batch at a time, and lets others run between', async () => {

@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { csvCell } from '../../src/admin/events/events-csv.js';
+import { csvCell } from '../../src/admin/operation/csv.js';
 import { tenantDocuments } from '../../src/tenants/tenant.js';
 import { afterPassword, appPerson, freshLogin } from '../support/people.js';
 import { relyingParty } from '../support/relying-party.js';

@@ -34,7 +34,10 @@ await joinTenant(core, account, 'north', 'admin');
 await api('PUT', `/operators/${account.id}`);
 const member = await api('POST', '/accounts', { login: 'sam', tenant: 'north' });
 const link = await issueLink(core, { purpose: 'admin-link', accountId: member.body.id });
+const group = await api('POST', '/tenants/north/groups', { name: 'Sales' });
 const known = {
+  name: 'Sales',
+  group: group.body.id,
   slug: 'north',
   id: member.body.id,
   factor: keyId(robin.passkey.credentials[0].id),
@@ -100,10 +103,12 @@ describe('mutated requests to every operation of the admin API', { timeout: 300_
       adminLevel: 'phr',
       keys: { deviceBound: true },
       maxSessionMinutes: 60,
+      forbidDeviceFlow: true,
       graceDays: 7,
     },
     { ...client(), client_id: 'kiosk' },
     { limit: '5', search: 's' },
+    { group: 'Sales', search: 's' },
     { cursor: 'c2Ft', limit: '5' },
     {
       type: 'sign-in',

@@ -6,6 +6,7 @@ import { inBatches } from '../../store/batches.js';
 import type { StoredEvent } from '../../store/store.js';
 import type { Tenant } from '../../tenants/tenant.js';
 import type { CommandForm } from '../operation/command-form.js';
+import type { CsvFile } from '../operation/csv.js';
 import { moment } from '../operation/fields.js';
 import type { Work } from '../operation/operation.js';
 import { operation } from '../operation/operation.js';
@@ -14,7 +15,7 @@ import { onePage, pageOf, pageQuery } from '../operation/paging.js';
 import { readByLogin } from './by-login.js';
 import type { EventView } from './event-view.js';
 import { eventView, viewEvent } from './event-view.js';
-import { csvOf } from './events-csv.js';
+import { eventsCsv } from './events-csv.js';
 
 export const eventFilter = z.strictObject({
   type: z.enum(EVENT_TYPES).optional().describe('One kind of event'),
@@ -58,11 +59,8 @@ async function list(
 }
 
 /** The store is read only as fast as the text is taken. */
-async function asCsv(
-  work: OnLog,
-  filter: EventFilter,
-): Promise<Outcome<{ csv: AsyncIterable<string> }>> {
-  return { ok: true, csv: csvOf(inBatches(await readerOf(work, filter))) };
+async function asCsv(work: OnLog, filter: EventFilter): Promise<Outcome<CsvFile>> {
+  return { ok: true, ...eventsCsv(inBatches(await readerOf(work, filter))) };
 }
 
 const COMMAND: CommandForm<unknown, object> = {

@@ -5,7 +5,8 @@
 export interface CommandForm<Input = never, Answer = never> {
   /**
    * The words and arguments. `<slug>` is the tenant, `<user>` an account by login or ID, `<client>`
-   * a client and `<id>` anything else with an ID. Any other argument is a field of the input.
+   * a client, `<group>` a group and `<id>` anything else with an ID. Any other argument is a field
+   * of the input.
    */
   usage: `${'user' | 'tenant' | 'client'} ${string}`;
   /** The flag that chooses this operation, where several have one `usage`. */

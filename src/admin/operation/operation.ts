@@ -3,6 +3,7 @@ import type { Outcome } from '../../outcomes/outcome.js';
 import { refuse } from '../../outcomes/outcome.js';
 import type { Acting } from './authority.js';
 import type { CommandForm } from './command-form.js';
+import type { CsvFile } from './csv.js';
 import { parseInput } from './parse-input.js';
 import type { Call, Right, Subjects } from './rights.js';
 import { openSubject } from './rights.js';
@@ -16,7 +17,7 @@ type Answer<Schema> =
   Schema extends z.ZodType<infer View extends object>
     ? View
     : Schema extends 'csv'
-      ? { csv: AsyncIterable<string> }
+      ? CsvFile
       : object;
 
 /** What an operation works with, once its right is checked. */
@@ -77,19 +78,19 @@ export function operation<
   const [method = '', path = ''] = declared.route.split(' ');
   const withContent = declared.creates ? 201 : 200;
 
-  /** Only an operation on a tenant or a member reads the path's, and it never goes without. */
+  /** Only an operation within a tenant reads the path's, and it never goes without. */
   function slugFor(call: Call, parsed: Input): string | undefined {
-    if (on === 'tenant' || on === 'member') return call.slug ?? '';
+    if (on !== 'server' && on !== 'account') return call.slug ?? '';
     return on === 'server' && right === 'admin' ? tenantIn(parsed) : undefined;
   }
 
   async function run(call: Call, given: unknown = {}): Promise<Outcome<Answer<Schema>>> {
     const parsed = parseInput(input, given);
     if (!parsed.ok) return parsed;
-    const { acting, id = '' } = call;
+    const { acting, id = '', group } = call;
     const need = recent === true || recent?.(parsed.input) ? 'recent' : 'any';
     const slug = slugFor(call, parsed.input);
-    const opened = await openSubject({ acting, slug, id }, { ...declared, need });
+    const opened = await openSubject({ acting, slug, id, group }, { ...declared, need });
     if (!opened.ok) return opened;
     const { authority } = acting;
     if (
@@ -109,6 +110,6 @@ export function operation<
   return { name, summary, right, input, answer, method, path, status, command, run };
 }
 
-export function isCsv(answer: object): answer is { csv: AsyncIterable<string> } {
+export function isCsv(answer: object): answer is CsvFile {
   return 'csv' in answer && Symbol.asyncIterator in Object(answer.csv);
 }

@@ -5,7 +5,8 @@ import type { Lookup } from '../../accounts/repository.js';
 import { accountDocuments, findAccount, fromStored } from '../../accounts/repository.js';
 import type { Outcome } from '../../outcomes/outcome.js';
 import { refuse } from '../../outcomes/outcome.js';
-import type { Tenant } from '../../tenants/tenant.js';
+import { findGroup } from '../../tenants/groups.js';
+import type { Group, Tenant } from '../../tenants/tenant.js';
 import type { Acting, Need } from './authority.js';
 import { openTenant, operatorRefusal } from './authority.js';
 
@@ -14,6 +15,8 @@ export interface Subjects {
   server: object;
   tenant: { tenant: Tenant };
   member: { tenant: Tenant; account: Account };
+  group: { tenant: Tenant; group: Group };
+  groupAndMember: { tenant: Tenant; group: Group; account: Account };
   account: { tenant?: undefined; account: Account };
 }
 
@@ -29,6 +32,8 @@ export interface Call {
   acting: Acting;
   slug?: string;
   id?: string;
+  /** A group's name or ID. */
+  group?: string;
 }
 
 /** The record of someone who has left the host's directory can still be seen and removed. */
@@ -41,15 +46,20 @@ async function findRecord(core: Lookup, id: string): Promise<Account | undefined
 
 /** Checks the right, and only then looks for the subject. */
 export async function openSubject(
-  { acting, slug, id = '' }: Call,
+  { acting, slug, id = '', group: named = '' }: Call,
   { right, on, need, orBarred }: { right: Right; on: keyof Subjects; need: Need; orBarred?: true },
-): Promise<Outcome<Partial<Subjects['member']>>> {
+): Promise<Outcome<Partial<Subjects['groupAndMember']>>> {
   const operatorOnly = right === 'operator' || (right === 'admin' && slug === undefined);
   const refusal = operatorOnly ? operatorRefusal(acting, need) : undefined;
   if (refusal) return refusal;
-  const opened =
-    slug === undefined ? ({ ok: true } as const) : await openTenant(acting, slug, need);
+  const opened: Outcome<{ tenant?: Tenant }> =
+    slug === undefined ? { ok: true } : await openTenant(acting, slug, need);
   if (!opened.ok || on === 'server' || on === 'tenant') return opened;
+
+  const inGroup = on === 'group' || on === 'groupAndMember';
+  const group = inGroup && opened.tenant ? findGroup(opened.tenant, named) : undefined;
+  if (inGroup && !group) return refuse('no-such-group');
+  if (on === 'group') return { ...opened, group };
 
   const account = await findRecord(acting.core, id);
   const found =
@@ -57,5 +67,6 @@ export async function openSubject(
     (slug === undefined ||
       membershipOf(account, slug) ||
       (orBarred && barredFrom(account).includes(slug)));
-  return found ? { ...opened, account } : refuse(`no-such-${on}`);
+  if (found) return { ...opened, group, account };
+  return refuse(on === 'account' ? 'no-such-account' : 'no-such-member');
 }

@@ -12,8 +12,8 @@ import type { Word } from '../../policy/tenants-word.js';
 import { isSelf } from '../operation/authority.js';
 import { operation } from '../operation/operation.js';
 import { onePage, pageOf, pageQuery } from '../operation/paging.js';
-import { memberView, viewMember } from './member-view.js';
-import { listPeople } from './people.js';
+import { memberView } from './member-view.js';
+import { pageOfMembers } from './members.js';
 
 export const listHeldMembers = operation({
   name: 'listHeldMembers',
@@ -24,10 +24,7 @@ export const listHeldMembers = operation({
   answer: pageOf(memberView),
   route: 'GET /tenants/:slug/holds',
   command: { usage: 'tenant holds <slug>', columns: ['login', 'id', 'role', 'methods'] },
-  perform: ({ core, tenant }, query) =>
-    listPeople(core, GROUPS.held(tenant.slug), query, (account, standing) =>
-      viewMember(core, tenant, account, standing),
-    ),
+  perform: (work, query) => pageOfMembers(work, GROUPS.held(work.tenant.slug), query),
 });
 
 export const confirmMember = operation({

@@ -9,32 +9,85 @@ import {
 import { GROUPS } from '../../accounts/repository.js';
 import { standingOf } from '../../accounts/standing.js';
 import { recordEvent } from '../../events/record-event.js';
-import { refuse } from '../../outcomes/outcome.js';
+import { type Outcome, refuse } from '../../outcomes/outcome.js';
 import { instant } from '../../runtime/clock.js';
+import { inBatches } from '../../store/batches.js';
+import { findGroup } from '../../tenants/groups.js';
+import type { Tenant } from '../../tenants/tenant.js';
 import { role } from '../operation/fields.js';
-import { operation } from '../operation/operation.js';
-import { pageOf, searchQuery } from '../operation/paging.js';
-import { memberView, viewMember } from './member-view.js';
-import { listPeople } from './people.js';
+import { operation, type Work } from '../operation/operation.js';
+import type { Listed, SearchQuery } from '../operation/paging.js';
+import { pageOf, pageQuery, searchQuery } from '../operation/paging.js';
+import { type MemberView, memberView, memberViewer } from './member-view.js';
+import { membersCsv } from './members-csv.js';
+import { listPeople, readPeople } from './people.js';
 
 const roleInput = z.strictObject({ role });
+
+const memberFilter = z.strictObject({
+  search: searchQuery.shape.search,
+  group: z.string().optional().describe('Only the members of the group with this name'),
+});
+
+export const MEMBER_COLUMNS: readonly string[] = [
+  'login',
+  'role',
+  'compliant',
+  'weakestLevel',
+  'deviceFlow',
+  'suspended',
+  'onHold',
+  'methods',
+  'groups',
+];
+
+/** The index that has the tenant's members, or those of one group. */
+function listOf(tenant: Tenant, named: string | undefined): Outcome<{ list: string }> {
+  if (!named) return { ok: true, list: GROUPS.members(tenant.slug) };
+  const group = findGroup(tenant, named);
+  return group
+    ? { ok: true, list: GROUPS.inGroup(tenant.slug, group.id) }
+    : refuse('no-such-group');
+}
+
+export async function pageOfMembers(
+  work: Work<'tenant'>,
+  list: string,
+  query: SearchQuery,
+): Promise<Outcome<Listed<MemberView>>> {
+  return listPeople(work.core, list, query, await memberViewer(work));
+}
 
 export const listMembers = operation({
   name: 'listMembers',
   summary: 'List members by login, with their compliance',
   right: 'admin',
   on: 'tenant',
-  input: searchQuery,
+  input: pageQuery.extend(memberFilter.shape),
   answer: pageOf(memberView),
   route: 'GET /tenants/:slug/members',
-  command: {
-    usage: 'tenant members <slug>',
-    columns: ['login', 'role', 'compliant', 'weakestLevel', 'suspended', 'onHold', 'methods'],
+  command: { usage: 'tenant members <slug>', columns: MEMBER_COLUMNS },
+  async perform(work, query) {
+    const found = listOf(work.tenant, query.group);
+    return found.ok ? pageOfMembers(work, found.list, query) : found;
   },
-  perform: ({ core, tenant }, query) =>
-    listPeople(core, GROUPS.members(tenant.slug), query, (account, standing) =>
-      viewMember(core, tenant, account, standing),
-    ),
+});
+
+export const exportMembers = operation({
+  name: 'exportMembers',
+  summary: 'Export all members that match, as CSV',
+  right: 'admin',
+  on: 'tenant',
+  input: memberFilter,
+  answer: 'csv',
+  route: 'GET /tenants/:slug/members.csv',
+  command: { usage: 'tenant members <slug>', chosenBy: 'csv' },
+  async perform(work, { group, search }) {
+    const found = listOf(work.tenant, group);
+    if (!found.ok) return found;
+    const read = readPeople(work.core, found.list, search, await memberViewer(work));
+    return { ok: true, ...membersCsv(inBatches(read)) };
+  },
 });
 
 export const showMember = operation({
@@ -45,8 +98,10 @@ export const showMember = operation({
   answer: memberView,
   route: 'GET /tenants/:slug/members/:id',
   command: { usage: 'tenant member <slug> <user>' },
-  async perform({ core, tenant, account }) {
-    return { ok: true, ...viewMember(core, tenant, account, await standingOf(core, account)) };
+  async perform(work) {
+    const { core, account } = work;
+    const view = await memberViewer(work);
+    return { ok: true, ...view(account, await standingOf(core, account)) };
   },
 });
 

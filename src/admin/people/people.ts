@@ -7,6 +7,7 @@ import { type AccountStanding, hostLevelOf, standingIn } from '../../accounts/st
 import { normaliseLogin } from '../../input/names.js';
 import type { Outcome } from '../../outcomes/outcome.js';
 import { weakestWayIn, weakestWayIntoAccount } from '../../policy/weakest-way-in.js';
+import type { Read } from '../../store/batches.js';
 import { findTenant, type Tenant } from '../../tenants/tenant.js';
 import { level } from '../operation/fields.js';
 import type { SearchQuery } from '../operation/paging.js';
@@ -41,27 +42,35 @@ export function viewPerson(
   };
 }
 
-/** One page of a list of accounts, by login. Each of their tenants is read once. */
-export function listPeople<Item>(
+/** Reads a list of accounts, by login. Each of their tenants is read once. */
+export function readPeople<Item>(
   core: StandingSources,
   group: string | undefined,
-  query: SearchQuery,
+  search: string | undefined,
   view: (account: Account, standing: AccountStanding) => Item,
-): Promise<Outcome<Listed<Item>>> {
+): Read<Item> {
   const tenants = new Map<string, Promise<Tenant | undefined>>();
   function findOnce(slug: string): Promise<Tenant | undefined> {
     const found = tenants.get(slug) ?? findTenant(core, slug);
     tenants.set(slug, found);
     return found;
   }
-  const prefix = normaliseLogin(query.search ?? '');
-  return onePage(
-    (range) => accountDocuments(core).list({ group, prefix, ...range }),
-    query,
-    async (stored) => {
-      const account = fromStored(stored);
-      const places = await placesOf(core, account, findOnce);
-      return view(account, standingIn(core, account, places, await hostLevelOf(core, account)));
-    },
-  );
+  async function itemOf(account: Account): Promise<Item> {
+    const places = await placesOf(core, account, findOnce);
+    return view(account, standingIn(core, account, places, await hostLevelOf(core, account)));
+  }
+  const prefix = normaliseLogin(search ?? '');
+  return async (range) => {
+    const { items, next } = await accountDocuments(core).list({ group, prefix, ...range });
+    return { items: await Promise.all(items.map(fromStored).map(itemOf)), next };
+  };
+}
+
+export function listPeople<Item>(
+  core: StandingSources,
+  group: string | undefined,
+  query: SearchQuery,
+  view: (account: Account, standing: AccountStanding) => Item,
+): Promise<Outcome<Listed<Item>>> {
+  return onePage(readPeople(core, group, query.search, view), query, (item) => item);
 }

@@ -7,6 +7,7 @@ import { digest } from '../../secrets/tokens.js';
 import type { Tenant } from '../../tenants/tenant.js';
 import { count, date, dateOf } from '../operation/fields.js';
 import { operation } from '../operation/operation.js';
+import { deviceFlow, isDeviceFlowOpen } from './device-flow.js';
 import { forEachMember, readiness } from './readiness.js';
 
 const BEST_FIRST = ['passkey', 'security-key', 'totp', 'password'] as const;
@@ -42,25 +43,31 @@ async function countMembers(core: Core, tenant: Tenant): Promise<AdoptionView> {
   return adoption;
 }
 
+async function adoptionOf(core: Core, tenant: Tenant): Promise<AdoptionView> {
+  const kept = core.store.documents<AdoptionView>('counters');
+  // The policy is part of the ID, so a new one is counted afresh.
+  const id = `adoption:${digest(JSON.stringify([tenant.slug, tenant.createdAt, tenant.policy]))}`;
+  const known = await kept.get(id);
+  if (known) return known.data;
+
+  const adoption = await countMembers(core, tenant);
+  if (adoption.members >= KEPT_FROM_MEMBERS) {
+    await kept.write(id, 0, adoption, { expiresAt: core.clock() + KEPT_FOR });
+  }
+  return adoption;
+}
+
 export const showAdoption = operation({
   name: 'showAdoption',
   summary: 'Count members by method and compliance',
   right: 'admin',
   on: 'tenant',
-  answer: adoptionView,
+  answer: adoptionView.extend({ deviceFlow }),
   route: 'GET /tenants/:slug/adoption',
   command: { usage: 'tenant adoption <slug>' },
-  async perform({ core, tenant }) {
-    const kept = core.store.documents<AdoptionView>('counters');
-    // The policy is part of the ID, so a new one is counted afresh.
-    const id = `adoption:${digest(JSON.stringify(tenant))}`;
-    const known = await kept.get(id);
-    if (known) return { ok: true, ...known.data };
-
-    const adoption = await countMembers(core, tenant);
-    if (adoption.members >= KEPT_FROM_MEMBERS) {
-      await kept.write(id, 0, adoption, { expiresAt: core.clock() + KEPT_FOR });
-    }
-    return { ok: true, ...adoption };
+  async perform(work) {
+    const { core, tenant } = work;
+    const adoption = await adoptionOf(core, tenant);
+    return { ok: true, ...adoption, deviceFlow: await isDeviceFlowOpen(work, tenant) };
   },
 });

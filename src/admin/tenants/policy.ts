@@ -35,6 +35,7 @@ export const policyInput = z
       .optional()
       .describe('The oldest sign-in that counts'),
     forbidRememberedBrowsers: z.boolean().optional().describe('Always ask for the second step'),
+    forbidDeviceFlow: z.boolean().optional().describe('Members cannot connect a device by a code'),
     graceDays: z
       .number()
       .min(0)

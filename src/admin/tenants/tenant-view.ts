@@ -11,6 +11,7 @@ export const policyView = z.object({
     .optional(),
   maxSessionMinutes: count.optional(),
   forbidRememberedBrowsers: z.boolean().optional(),
+  forbidDeviceFlow: z.boolean().optional(),
   graceUntil: date.optional().describe('Present while a grace period runs'),
 });
 

@@ -44,7 +44,8 @@ export async function runOperation(operation: Operation, typed: Typed): Promise<
   await withCore(options, async (core) => {
     const id =
       args.user === undefined ? (args.id ?? args.client) : await accountId(core, args.user);
-    const call: Call = { acting: { core, authority: { kind: 'operator' } }, slug: args.slug, id };
+    const { slug, group } = args;
+    const call: Call = { acting: { core, authority: { kind: 'operator' } }, slug, id, group };
     const input = withoutNulls({ ...(base && must(await base.run(call))), ...given });
     const answer = must(await operation.run(call, input));
     if (isCsv(answer)) return pipeline(answer.csv, process.stdout, { end: false });

@@ -1,10 +1,12 @@
 import { z } from 'zod';
 import { ACCOUNT_FORMAT, type AccountRecord } from '../../accounts/account.js';
+import { groupNameProblem } from '../../input/group-names.js';
 import type { StoredSigningKey } from '../../oidc/tokens/signing-keys.js';
 import { LEVELS } from '../../policy/levels.js';
 import type { Bar } from '../../policy/tenant-policy.js';
 import type { ApiToken } from '../../tenants/api-tokens.js';
 import type { StoredClient } from '../../tenants/clients.js';
+import { MAX_GROUPS } from '../../tenants/groups.js';
 import { SLUG, type Tenant } from '../../tenants/tenant.js';
 import { LOCALES } from '../../text/locales.js';
 
@@ -22,6 +24,9 @@ const account: z.ZodType<AccountRecord> = z.looseObject({
   id: key,
   login: key,
   name: z.string().optional(),
+  givenName: z.string().optional(),
+  familyName: z.string().optional(),
+  updatedAt: time.optional(),
   email: key.optional(),
   pendingEmail: z.string().optional(),
   locale: z.enum(LOCALES).optional(),
@@ -64,7 +69,13 @@ const account: z.ZodType<AccountRecord> = z.looseObject({
     .looseObject({ id: z.string(), hashes: z.array(z.string()), createdAt: time })
     .optional(),
   memberships: z.array(
-    z.looseObject({ tenant: key, role: z.enum(['member', 'admin']), since: time, suspended: flag }),
+    z.looseObject({
+      tenant: key,
+      role: z.enum(['member', 'admin']),
+      since: time,
+      suspended: flag,
+      groupIds: z.array(key).optional(),
+    }),
   ),
   operator: flag,
   suspended: flag,
@@ -79,10 +90,17 @@ const bar: z.ZodType<Bar> = z.looseObject({
   grace: z.looseObject({ until: time, before: z.lazy(() => bar) }).optional(),
 });
 
+/** Apps trust these names, so a file may bring none that an admin could not have given. */
+const group = z.looseObject({
+  id: key,
+  name: z.string().refine((name) => !groupNameProblem(name), 'no group may have this name'),
+});
+
 const tenant: z.ZodType<Tenant> = z.looseObject({
   slug: z.string().regex(SLUG),
   name: z.string(),
   policy: bar,
+  groups: z.array(group).max(MAX_GROUPS).optional(),
   createdAt: time,
 });
 

@@ -40,11 +40,12 @@ function problemFor({ core, ctx }: Visit, error: unknown): Problem {
 async function perform(visit: Visit, acting: Acting, operation: Operation): Promise<void> {
   const { ctx, params } = visit;
   const input = operation.method === 'GET' ? { ...ctx.query } : await readJson(ctx);
-  const outcome = await operation.run({ acting, slug: params.slug, id: params.id }, input);
+  const { slug, id, name: group } = params;
+  const outcome = await operation.run({ acting, slug, id, group }, input);
   if (!outcome.ok) throw new Problem(statusOf(outcome), outcome.reason, refusalText(outcome));
   const { ok: _ok, ...answer } = outcome;
   ctx.status = operation.status;
-  if (isCsv(answer)) sendCsv(ctx, answer.csv);
+  if (isCsv(answer)) sendCsv(ctx, answer);
   else if (operation.answer) ctx.body = answer;
 }
 

@@ -8,7 +8,7 @@ import {
   listTenantEvents,
 } from '../../../../admin/events/events.js';
 import { parseInput } from '../../../../admin/operation/parse-input.js';
-import { EVENT_TYPES } from '../../../../events/event-types.js';
+import { type AccessRefusal, EVENT_TYPES } from '../../../../events/event-types.js';
 import { type Outcome, refuse } from '../../../../outcomes/outcome.js';
 import { DAY } from '../../../../runtime/clock.js';
 import { browserName } from '../../../page/browser-name.js';
@@ -40,15 +40,20 @@ function filterOf(admin: AdminVisit): Outcome<{ input: EventFilter }> {
   return { ok: true, input: { ...rest, until } };
 }
 
+/** Refusals that an admin's own settings cause, and that have a line of their own. */
+const EXPLAINED: readonly AccessRefusal[] = ['not-in-group', 'device-flow-forbidden'];
+
 function rowOf({ language }: AdminVisit, event: EventView): object {
   const { level, role, address } = event.details;
   const worded = [level && language.t(`level.${level}`), role && language.t(`role.${role}`)];
   if (event.type === 'member-joined' && address)
     worded.push(language.t('admin.invited-as', { address }));
+  const reason = EXPLAINED.find((known) => known === event.details.reason);
+  const type = reason ? `access-refused.${reason}` : event.type;
   const browser = event.userAgent && browserName(language, event.userAgent);
   return {
     ...event,
-    text: eventText(language, { ...event, at: Date.parse(event.at) }),
+    text: eventText(language, { ...event, type, at: Date.parse(event.at) }),
     more: [...worded, ...DETAILS.map((name) => event.details[name])].filter(Boolean).join(' · '),
     browser,
   };
@@ -76,7 +81,7 @@ const download: AdminHandler = async (admin) => {
   if (!filter.ok) return filter;
   const exported = await (admin.slug ? exportTenantEvents : exportEvents).run(admin, filter.input);
   if (!exported.ok) return exported;
-  sendCsv(admin.ctx, exported.csv);
+  sendCsv(admin.ctx, exported);
   return undefined;
 };
 

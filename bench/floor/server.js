@@ -5,7 +5,7 @@ import { readFileSync } from 'node:fs';
 import { verifyAuthenticationResponse } from '@simplewebauthn/server';
 import Provider from 'oidc-provider';
 import getRawBody from 'raw-body';
-import { providerConfiguration } from '../../dist/server/provider-configuration.js';
+import { providerConfiguration } from '../../dist/server/provider/configuration.js';
 
 const settings = JSON.parse(readFileSync(process.argv[2], 'utf8'));
 const { issuer, store, secret, clients, jwks, lifetimes } = settings;
@@ -13,7 +13,7 @@ const { hostname, port } = new URL(issuer);
 const keys = new Map(settings.keys.map((key) => [key.id, key]));
 const { openAdapter } = await import(store.startsWith('sqlite:') ? './sqlite.js' : './mongodb.js');
 
-const same = providerConfiguration({ lifetimes, plugin: { issuer } });
+const same = providerConfiguration({ lifetimes, apis: [], plugin: { issuer } });
 const provider = new Provider(issuer, {
   ...same,
   features: { ...same.features, devInteractions: { enabled: false } },

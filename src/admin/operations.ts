@@ -6,6 +6,7 @@ import {
   replaceClient,
   showClient,
 } from './clients/clients.js';
+import { listClientRefusals } from './clients/refusals.js';
 import { exportEvents, exportTenantEvents, listEvents, listTenantEvents } from './events/events.js';
 import { addToGroup, listGroupMembers, removeFromGroup } from './groups/group-members.js';
 import { createGroup, deleteGroup, listGroups, renameGroup, showGroup } from './groups/groups.js';
@@ -125,4 +126,5 @@ export const OPERATIONS: readonly Operation[] = [
   replaceClient,
   renewClientSecret,
   deleteClient,
+  listClientRefusals,
 ];

@@ -57,7 +57,7 @@ function discoveryFor(
 export function configure(core: Core, host: Configuration, pages: ProviderPages): Configuration {
   const { responseTypes } = host;
   const features = withIntrospectionCheck(core, host.features ?? {});
-  const findAccount = findAccountFor(core, host.findAccount);
+  const findAccount = findAccountFor(core, host);
   return {
     ...host,
     renderError: host.renderError ?? pages.error,
@@ -70,7 +70,7 @@ export function configure(core: Core, host: Configuration, pages: ProviderPages)
     loadExistingGrant: loadGrant(host.loadExistingGrant),
     acrValues: [...new Set([...core.acrNames.keys(), ...(host.acrValues ?? [])])],
     claims: claimsFor(host),
-    extraTokenClaims: tokenClaimsFor(host),
+    extraTokenClaims: tokenClaimsFor(core, host),
     extraClientMetadata: withClientSettings(host),
     extraParams: extraParamsFor(host.extraParams),
     discovery: discoveryFor(core, host),

@@ -1,5 +1,4 @@
 import type Provider from 'oidc-provider';
-import type { MountedCore } from '../core/apps.js';
 import type { Core } from '../core/core.js';
 import { mountedOn } from '../oidc/apps.js';
 import { recordOutcomes } from '../oidc/authorization/outcome-events.js';
@@ -7,28 +6,31 @@ import { exemptOwnClient } from '../oidc/clients/own-client-metadata.js';
 import { configure } from '../oidc/configure.js';
 import { spendInStore } from '../oidc/host/spending.js';
 import { checkConfiguration, checkProvider, watchWiring } from '../oidc/host/wiring.js';
+import { keepInResourceTokens } from '../oidc/internals/kept-proofs.js';
 import { withProviderCookies } from '../oidc/internals/koa-mounting.js';
 import type { PasskeysOptions } from '../settings/options.js';
 import { type Assets, createAssets } from '../web/assets/assets.js';
 import { passkeyButton } from '../web/host/passkey-button.js';
 import { providerPages } from '../web/host/provider-pages.js';
+import type { Site } from '../web/page/visit.js';
 import { siteMiddleware } from '../web/site.js';
 import { noteMounted } from './core-of.js';
 import { createCore } from './create-core.js';
 import type { Passkeys } from './passkeys.js';
 import { watchMetadata } from './watch-metadata.js';
 
-function mount(core: Core, assets: Assets, provider: Provider): MountedCore {
+function mount(core: Core, assets: Assets, provider: Provider): Site {
   checkProvider(core, provider);
   watchWiring(core, provider);
   spendInStore(core, provider);
+  keepInResourceTokens(provider);
   core.background.run('preparing the built-in client', () => exemptOwnClient(provider));
-  const mounted = mountedOn(core, provider);
+  const site = { core: mountedOn(core, provider), provider, assets };
   watchMetadata(core, provider);
   provider.use(withProviderCookies(provider));
-  provider.use(siteMiddleware({ core: mounted, provider, assets }));
+  provider.use(siteMiddleware(site));
   recordOutcomes(core, provider);
-  return mounted;
+  return site;
 }
 
 /** Wires the parts together, behind the public interface. */

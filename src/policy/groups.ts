@@ -67,3 +67,11 @@ export function rolesOf(map: RoleMap, places: readonly GroupPlace[]): string[] {
   const held = Object.entries(map).filter(([group]) => groups.has(group));
   return [...new Set(held.flatMap(([, roles]) => roles))];
 }
+
+/** A tenant's client hears only of that tenant's groups. */
+export function placesFor<P extends GroupPlace>(
+  clientTenant: string | undefined,
+  places: readonly P[],
+): P[] {
+  return places.filter(({ tenant }) => clientTenant === undefined || tenant === clientTenant);
+}

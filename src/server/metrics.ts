@@ -12,7 +12,7 @@ import { type Listener, listen } from './http/listen.js';
 import type { ListenAddress } from './settings/load.js';
 
 const ROUTES = new Set(
-  '.well-known account admin auth healthz jwks me passkeys readyz request session sign-in token'.split(
+  '.well-known account admin auth device healthz jwks me passkeys readyz reg request session sign-in token'.split(
     ' ',
   ),
 );

@@ -7,18 +7,20 @@ import type { Passkeys } from '../plugin/passkeys.js';
 import { systemClock } from '../runtime/clock.js';
 import { Keyring } from '../secrets/keyring.js';
 import { openStore } from '../store/opening/open-store.js';
-import { createProvider, type Parts } from './create-provider.js';
 import { followSigningKeys } from './follow-keys.js';
 import { clientAddress } from './http/client-address.js';
 import { CookieSigner } from './http/cookie-signer.js';
+import { untypedWhenEmpty } from './http/empty-answer.js';
 import { catchFaults, limitBody, watchFaults } from './http/faults.js';
 import { health } from './http/health.js';
 import { pinToIssuer, underIssuer } from './http/issuer-address.js';
 import { listen } from './http/listen.js';
+import { limitOpenEndpoints } from './http/open-endpoints.js';
 import { postAsGet } from './http/post-as-get.js';
 import { requestLog } from './http/request-log.js';
 import { securityHeaders } from './http/security-headers.js';
 import type { Metrics } from './metrics.js';
+import { createProvider, type Parts } from './provider/create-provider.js';
 import type { ServerSettings } from './settings/load.js';
 
 export interface RunningServer {
@@ -49,6 +51,8 @@ async function createApp(
   // These come after the plugin's pages, and before the provider's endpoints.
   provider.use(securityHeaders);
   provider.use(limitBody);
+  provider.use(limitOpenEndpoints(settings.plugin.limits.perAddressPerMinute));
+  provider.use(untypedWhenEmpty);
   provider.use(postAsGet(settings.plugin.issuer));
   pinToIssuer(provider);
   signCookiesWith(provider, new CookieSigner(new Keyring(settings.plugin.secrets).cookieKeys));

@@ -2,9 +2,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Core } from '../core/core.js';
 import { MINUTE, SECOND } from '../runtime/clock.js';
 import type { DocumentIndex, Documents, Versioned } from '../store/store.js';
+import { forgetRefusals } from './client-refusals.js';
 
 /** The metadata that tells the provider's checks when a stored client was made. */
 export const CREATED_AT = 'passkeys_created_at';
+
+/** The metadata that only a client which registered itself has: when it is forgotten, unless used. */
+export const EXPIRES_AT = 'passkeys_expires_at';
 
 /** OIDC client metadata, with the settings that this package adds. */
 export type ClientSettings = Record<string, unknown> & { client_id: string };
@@ -23,8 +27,10 @@ export function clientDocuments({ store }: Pick<Core, 'store'>): Documents<Store
   return store.documents<StoredClient>('clients');
 }
 
-/** A client is listed in its tenant's group. */
-export function clientIndex({ metadata: { tenant } }: StoredClient): DocumentIndex {
+/** A client is listed in its tenant's group. Those that registered themselves come last. */
+export function clientIndex({ metadata }: StoredClient): DocumentIndex {
+  const { client_id: id, tenant, [EXPIRES_AT]: expiresAt } = metadata;
+  if (typeof expiresAt === 'number') return { expiresAt, sortKey: `~~${id}` };
   return { groups: typeof tenant === 'string' ? [tenant] : [] };
 }
 
@@ -57,6 +63,7 @@ export async function removeClient(
   id: string,
 ): Promise<boolean> {
   await deletions(core).write(`client-deleted:${id}`, 0, {}, { expiresAt: core.clock() + MINUTE });
+  await forgetRefusals(core, id);
   return clientDocuments(core).remove(id);
 }
 
@@ -89,4 +96,16 @@ export async function storeClient(
     const before = await clientDocuments(core).get(client.client_id);
     if (await writeClient(core, client, before)) return;
   }
+}
+
+/** For a client that registered itself. Whoever else has written it meanwhile has done the same. */
+export async function keepClientUntil(
+  core: Pick<Core, 'store'>,
+  id: string,
+  until: number,
+): Promise<void> {
+  const stored = await clientDocuments(core).get(id);
+  if (!stored) return;
+  const kept = { ...stored.data, metadata: { ...stored.data.metadata, [EXPIRES_AT]: until } };
+  await clientDocuments(core).write(id, stored.version, kept, clientIndex(kept));
 }

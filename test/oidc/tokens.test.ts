@@ -91,6 +91,9 @@ describe('what an app is told', () => {
     expect(await userinfo('openid')).toEqual({ sub });
     expect(await userinfo('openid email profile')).toEqual({
       sub,
+      name: person.login,
+      locale: 'en',
+      updated_at: expect.any(Number),
       email: person.login,
       email_verified: false,
       preferred_username: person.login,

@@ -7,11 +7,12 @@ import { addressStep } from '../../policy/addresses.js';
 import { changeRefusal, changeRequirement } from '../../policy/changes.js';
 import { mergeProofs } from '../../policy/combinations.js';
 import { type Evidence, has } from '../../policy/factors.js';
+import { admits, placesFor } from '../../policy/groups.js';
 import type { Level } from '../../policy/levels.js';
 import { type Enrollable, nextStep, type Step, stepBeforeChange } from '../../policy/next-step.js';
 import type { Requirement } from '../../policy/requirements.js';
 import { isActive, shutOutAt } from '../../policy/rights.js';
-import { oldestSignIn, signInRequirements } from '../../policy/rules.js';
+import { mayConnectDevice, oldestSignIn, signInRequirements } from '../../policy/rules.js';
 import { SECOND } from '../../runtime/clock.js';
 import type { Account } from '../account.js';
 import type { TenantPlace } from '../places.js';
@@ -22,6 +23,10 @@ import { isRemembered } from './remembered-browsers.js';
 export interface Demand {
   /** The client admits only members of this tenant. */
   tenant?: string;
+  /** The client admits only those who are in one of these. */
+  allowedGroups?: string[];
+  /** The tokens go to another device than the browser that signs in. */
+  device?: boolean;
   minLevel?: Level;
   acrValues?: string[];
   essentialAcr?: string[];
@@ -47,7 +52,7 @@ export type Decision =
   | AddressStep
   | { step: 'deny'; reason: Denial };
 
-type Denial = 'suspended' | 'not-a-member' | 'on-hold';
+type Denial = 'suspended' | 'not-a-member' | 'on-hold' | 'not-in-group' | 'device-flow-forbidden';
 
 export interface Judged {
   decision: Decision;
@@ -55,15 +60,31 @@ export interface Judged {
   proofs: Evidence[];
 }
 
-function denial(
-  account: Account,
+/** The places that get the account past the client's `allowed_groups`. */
+function admitting(
   { places }: AccountStanding,
-  tenant: string | undefined,
-): Denial | undefined {
+  { tenant, allowedGroups = [] }: Demand,
+): TenantPlace[] {
+  return placesFor(tenant, places).filter(
+    (place) => isActive(place) && admits(allowedGroups, [place]),
+  );
+}
+
+function denial(account: Account, standing: AccountStanding, demand: Demand): Denial | undefined {
+  const { tenant, allowedGroups, device } = demand;
   if (account.suspended) return 'suspended';
-  const here = places.filter((place) => place.tenant === tenant && !place.suspended);
-  if (tenant === undefined || here.some(isActive)) return undefined;
-  return here.length > 0 ? 'on-hold' : 'not-a-member';
+  const here = standing.places.filter((place) => place.tenant === tenant && !place.suspended);
+  if (tenant !== undefined && !here.some(isActive)) {
+    return here.length > 0 ? 'on-hold' : 'not-a-member';
+  }
+  if (allowedGroups && admitting(standing, demand).length === 0) return 'not-in-group';
+  return device && !mayConnectDevice(standing) ? 'device-flow-forbidden' : undefined;
+}
+
+/** A tenant that has signed someone out admits them by its groups only once they sign in again. */
+function oldestForGroups(standing: AccountStanding, demand: Demand): number {
+  const places = demand.allowedGroups ? admitting(standing, demand) : [];
+  return places.length > 0 ? Math.min(...places.map(({ signedOutAt = 0 }) => signedOutAt)) : 0;
 }
 
 function askedRequirements(core: Pick<Core, 'acrNames'>, demand: Demand): Requirement[] {
@@ -78,13 +99,14 @@ function freshEnough(
   account: Account,
   standing: AccountStanding,
   { earlier, current = [] }: Shown,
-  { maxAge = Number.POSITIVE_INFINITY, tenant }: Demand,
+  demand: Demand,
 ): Evidence[] {
+  const { maxAge = Number.POSITIVE_INFINITY, tenant } = demand;
   const withinMaxAge = earlier.filter(
     ({ at }) => maxAge > 0 && standing.now - at <= maxAge * SECOND,
   );
   const signedOutAt = shutOutAt(standing.places.find((place) => place.tenant === tenant));
-  const oldest = Math.max(oldestSignIn(standing), signedOutAt);
+  const oldest = Math.max(oldestSignIn(standing), signedOutAt, oldestForGroups(standing, demand));
   const living = (proofs: readonly Evidence[]): Evidence[] =>
     livingProofs(account, proofs).filter(({ at }) => at >= oldest);
   return mergeProofs(living(withinMaxAge), living(current));
@@ -120,7 +142,7 @@ export function judgeSignIn(
     remembered: isRemembered(core, account, shown.remembered),
   });
   const step = nextStep(standing, proofs, requirements);
-  const reason = step.step === 'first-step' ? undefined : denial(account, standing, demand.tenant);
+  const reason = step.step === 'first-step' ? undefined : denial(account, standing, demand);
   if (reason) return { decision: { step: 'deny', reason }, proofs };
   if (step.step !== 'finish') return { decision: step, proofs };
   const wished =
@@ -129,7 +151,14 @@ export function judgeSignIn(
   return { decision: wished ?? step, proofs };
 }
 
-const DENIALS = ['suspended', 'not-a-member', 'on-hold', 'no-address'] as const;
+const DENIALS = [
+  'suspended',
+  'not-a-member',
+  'on-hold',
+  'no-address',
+  'not-in-group',
+  'device-flow-forbidden',
+] as const;
 
 /** For the event log, when a request ends at this decision. */
 export function refusalAt(decision: { step: string; reason?: string }): AccessRefusal {

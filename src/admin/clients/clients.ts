@@ -8,6 +8,7 @@ import type { Versioned } from '../../store/store.js';
 import type { ClientSettings, StoredClient } from '../../tenants/clients.js';
 import {
   clientDocuments,
+  EXPIRES_AT,
   findStoredClient,
   removeClient,
   writeClient,
@@ -126,6 +127,7 @@ export const replaceClient = operation({
     }
     const stored = await clientDocuments(core).get(id);
     if (!stored) return noSuchClient(core, id);
+    if (EXPIRES_AT in stored.data.metadata) return refuse('client-registered-itself');
     const kept = (await findStoredClient(core, id))?.client_secret;
     return save(core, { ...withDefaults(input), client_id: id }, { before: stored, kept });
   },

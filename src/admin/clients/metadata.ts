@@ -16,6 +16,15 @@ export const clientInput = z
     require_email: z.boolean().optional().describe('Let nobody in without a verified address'),
     min_level: level.optional(),
     tenant: slug.optional().describe('Admit only its members'),
+    allowed_groups: z
+      .array(z.string())
+      .optional()
+      .describe('Admit only those in one of these groups'),
+    apis: z.array(z.string()).optional().describe('The audiences that it may get tokens for'),
+    allowed_origins: z
+      .array(z.string())
+      .optional()
+      .describe('More origins that may call from a script'),
   })
   .describe('OpenID Connect client metadata');
 

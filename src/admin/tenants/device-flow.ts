@@ -2,11 +2,11 @@ import { z } from 'zod';
 import type { MountedCore } from '../../core/apps.js';
 import { mayConnectDevice } from '../../policy/rules.js';
 import { inBatches } from '../../store/batches.js';
-import { type ClientSettings, clientDocuments } from '../../tenants/clients.js';
+import { type ClientSettings, clientDocuments, EXPIRES_AT } from '../../tenants/clients.js';
 import type { Tenant } from '../../tenants/tenant.js';
 import type { Acting, Authority } from '../operation/authority.js';
 
-const DEVICE_GRANT = 'urn:ietf:params:oauth:grant-type:device_code';
+export const DEVICE_GRANT = 'urn:ietf:params:oauth:grant-type:device_code';
 
 export const deviceFlow = z
   .boolean()
@@ -18,6 +18,8 @@ async function hasDeviceApp(core: MountedCore, slug: string): Promise<boolean> {
   if (core.apps.configured.some(offersIt)) return true;
   for await (const batch of inBatches((range) => clientDocuments(core).list(range))) {
     if (batch.some(({ data }) => offersIt(data.metadata))) return true;
+    // Those that registered themselves come last, may be many, and never have it.
+    if (batch.some(({ data }) => EXPIRES_AT in data.metadata)) break;
   }
   return false;
 }

@@ -1,7 +1,7 @@
 import type { MountedCore } from '../../core/apps.js';
 import { withCaller } from '../../core/core.js';
 import { coreOf } from '../../plugin/core-of.js';
-import { mountWithoutListening } from '../../server/create-provider.js';
+import { mountWithoutListening } from '../../server/provider/create-provider.js';
 import { loadSettings, localIssuer, type ServerSettings } from '../../server/settings/load.js';
 import { openStore } from '../../store/opening/open-store.js';
 

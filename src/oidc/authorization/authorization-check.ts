@@ -15,6 +15,7 @@ import { mergeProofs, type Reached } from '../../policy/combinations.js';
 import type { Evidence } from '../../policy/factors.js';
 import { SECOND } from '../../runtime/clock.js';
 import { OWN_CLIENT_ID } from '../clients/own-client.js';
+import { hasPrompt } from '../internals/authorization-request.js';
 import {
   finishedIn,
   type Handover,
@@ -50,7 +51,16 @@ const DENIED = {
   'not-a-member': "the account is not a member of this client's tenant",
   'on-hold': 'the membership is on hold until an admin confirms it',
   'no-address': 'the client needs an email address, and the account has none',
+  'not-in-group': "the account is in none of the client's allowed_groups",
+  'device-flow-forbidden': 'a tenant of the account forbids the device flow',
 };
+
+/** Our page says why, since the app could not. It is the app's turn when the person goes back. */
+function hasOwnPage(ctx: KoaContextWithOIDC, decision: Decision, demand: Demand): boolean {
+  if (ctx.oidc.client?.clientId === OWN_CLIENT_ID) return true;
+  const forGroups = decision.step === 'deny' && decision.reason === 'not-in-group';
+  return forGroups && !demand.device && !hasPrompt(ctx, 'none');
+}
 
 /** The error that ends a request at the client, for what no further step can mend. */
 export function errorFor(decision: Decision): errors.OIDCProviderError | undefined {
@@ -58,6 +68,11 @@ export function errorFor(decision: Decision): errors.OIDCProviderError | undefin
     return new errors.UnmetAuthenticationRequirements('the required level cannot be reached');
   }
   return decision.step === 'deny' ? new errors.AccessDenied(DENIED[decision.reason]) : undefined;
+}
+
+/** The reason behind an error that `errorFor` made. */
+export function denialIn(error: errors.OIDCProviderError | undefined): string | undefined {
+  return Object.entries(DENIED).find(([, text]) => text === error?.error_description)?.[0];
 }
 
 /** Whatever a host's `login` result says of `acr`, it is one first step. */
@@ -108,15 +123,19 @@ async function evaluate(core: Core, ctx: KoaContextWithOIDC): Promise<Evaluation
   });
 
   const { decision, proofs } = judgeSignIn(core, account, standing, shown, demand);
-  // Our own client has nowhere else to explain, so its refusals go to our page.
-  const error = client?.clientId === OWN_CLIENT_ID ? undefined : errorFor(decision);
+  const error = hasOwnPage(ctx, decision, demand) ? undefined : errorFor(decision);
   if (byHost && decision.step === 'first-step') {
     throw new errors.LoginRequired('the sign-in that the host reported is too old');
   }
   if (decision.step === 'finish') {
     const { reached } = decision;
     answer(core, ctx, session, reached, demand);
-    keepInTokens(ctx, { proofs, level: reached.level, remembered: shown.remembered });
+    keepInTokens(ctx, {
+      proofs,
+      level: reached.level,
+      remembered: shown.remembered,
+      device: demand.device,
+    });
     if (byHost) {
       const door = { client: String(client?.clientId), tenant: demand.tenant };
       await recordSignIn(withCaller(core, callerOf(ctx)), account, door, reached);

@@ -3,8 +3,13 @@ import { z } from 'zod';
 import type { Demand } from '../../accounts/sign-in/decision.js';
 import type { Core } from '../../core/core.js';
 import { requestedLevel } from '../../policy/acr.js';
+import { minLevelWith } from '../clients/apis.js';
 import { clientRules } from '../clients/client-settings.js';
-import { hasPrompt, requestedPermissions } from '../internals/authorization-request.js';
+import {
+  hasPrompt,
+  isForDevice,
+  requestedPermissions,
+} from '../internals/authorization-request.js';
 import { finishedIn } from '../internals/kept-proofs.js';
 
 /** The authorization parameter with which an app asks that a factor be offered. */
@@ -46,13 +51,16 @@ export function demandOf(core: Pick<Core, 'acrNames'>, ctx: KoaContextWithOIDC):
   }
   const finished = finishedIn(oidc.result?.login);
   const offered = finished !== undefined && !finished.byHost;
-  const { tenant, minLevel, requireEmail } = clientRules(oidc.client);
+  const { tenant, allowedGroups, minLevel, requireEmail } = clientRules(oidc.client);
+  const apis = Object.keys(requestedPermissions(ctx).resources);
   const mayOffer = !offered && !hasPrompt(ctx, 'none');
   const wantsAddress = requireEmail || (mayOffer && asksForEmail(ctx));
   const maxAge = max_age === undefined ? undefined : Number(max_age);
   return {
     tenant,
-    minLevel,
+    allowedGroups,
+    device: isForDevice(ctx) || undefined,
+    minLevel: minLevelWith(oidc.provider, minLevel, apis),
     acrValues: typeof acr_values === 'string' ? acr_values.split(' ') : undefined,
     essentialAcr: essentialAcr(core, claims),
     maxAge: hasPrompt(ctx, 'login') ? 0 : maxAge,

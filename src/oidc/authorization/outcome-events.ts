@@ -34,6 +34,12 @@ async function record(
   }
 }
 
+/** The provider tells no listener of a refusal in the device flow. */
+async function deviceRefusal(ctx: KoaContextWithOIDC): Promise<{ error: string } | undefined> {
+  const evaluated = await evaluationMade(ctx)?.catch(() => undefined);
+  return evaluated?.handover.demand.device ? evaluated.error : undefined;
+}
+
 /**
  * Writes an event for the authorizations that no page sees: by single sign-on, and those that are
  * refused at once. The app gets its answer after the event is stored.
@@ -44,7 +50,7 @@ export function recordOutcomes(core: Core, provider: Provider): void {
   provider.on('authorization.error', (ctx, { error }) => outcomes.set(ctx, { error }));
   provider.use(async (ctx: KoaContextWithOIDC, next) => {
     await next();
-    const outcome = outcomes.get(ctx);
+    const outcome = outcomes.get(ctx) ?? (await deviceRefusal(ctx));
     if (outcome) await record(core, ctx, outcome);
   });
 }

@@ -13,6 +13,11 @@ export function hasPrompt({ oidc }: KoaContextWithOIDC, name: 'login' | 'none'):
   return oidc.prompts.has(name);
 }
 
+/** The device flow asks the checks on two routes of its own: when a code is confirmed, and resumed. */
+export function isForDevice({ oidc }: KoaContextWithOIDC): boolean {
+  return oidc.route === 'code_verification' || oidc.route === 'device_resume';
+}
+
 /** These are what the consent prompt compares a grant with, and are there when it is loaded. */
 export function requestedPermissions({ oidc }: KoaContextWithOIDC): Permissions {
   const resources = Object.entries(oidc.resourceServers ?? {}).map(([indicator, server]) => [

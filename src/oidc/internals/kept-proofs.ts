@@ -4,9 +4,11 @@ import type {
   KoaContextWithOIDC,
   Session,
 } from 'oidc-provider';
+import Provider from 'oidc-provider';
 import type { Demand, Shown } from '../../accounts/sign-in/decision.js';
 import type { Evidence } from '../../policy/factors.js';
 import type { Level } from '../../policy/levels.js';
+import { presented } from './sign-in-claims.js';
 
 // Proofs travel inside the provider's own models, in members that it stores without reading. That
 // costs no round trip, and works with a host's adapter. Only this file knows where they are.
@@ -44,6 +46,8 @@ export interface TokenSignIn {
   proofs: Evidence[];
   level: Level;
   remembered?: string;
+  /** It came by the device flow. */
+  device?: boolean;
 }
 
 export function tokenSignIn(claims: ClaimsParameter | undefined): TokenSignIn | undefined {
@@ -53,6 +57,33 @@ export function tokenSignIn(claims: ClaimsParameter | undefined): TokenSignIn | 
 /** The request's parsed `claims` become its code's, with whatever a check has added. */
 export function keepInTokens({ oidc }: KoaContextWithOIDC, signIn: TokenSignIn): void {
   Object.assign(oidc.claims, { [IN_CLAIMS]: signIn });
+}
+
+/** In `claims`, for a token whose own `scope` has only what its API knows. */
+const GRANTED_SCOPE = 'oidc-passkeys:scope';
+
+/**
+ * The provider gives `claims` only to an access token that is for no resource. One for a resource
+ * stores that member as well, if it has it by the time of `save`.
+ */
+export function keepInResourceTokens({ AccessToken }: Provider): void {
+  const { save } = AccessToken.prototype;
+  AccessToken.prototype.save = function () {
+    const { oidc } = (this.resourceServer && Provider.ctx) || {};
+    const source = oidc && presented(oidc);
+    const signIn = tokenSignIn(source ? source.claims : oidc?.claims);
+    if (signIn) {
+      const scope = source && (oidc.params?.scope ?? source.scope);
+      Object.assign(this, { claims: { [IN_CLAIMS]: signIn, [GRANTED_SCOPE]: scope } });
+    }
+    return save.call(this);
+  };
+}
+
+/** What the app was granted with this token, the scopes of OpenID Connect included. */
+export function grantedScopes(token: { claims?: ClaimsParameter; scope?: string }): Set<string> {
+  const kept = token.claims && Reflect.get(token.claims, GRANTED_SCOPE);
+  return new Set((kept ?? token.scope)?.split(' '));
 }
 
 /** The proofs given for one authorization request. A host's own `login` result has none. */

@@ -1,4 +1,4 @@
-import type { KoaContextWithOIDC, Session } from 'oidc-provider';
+import type { FindAccount, KoaContextWithOIDC, Session } from 'oidc-provider';
 
 /** What a check writes to the session is stored, and goes into the same request's tokens. */
 export function setSessionLogin(
@@ -13,15 +13,18 @@ export function setRequestAcr({ oidc }: KoaContextWithOIDC, acr: string): void {
   Object.defineProperty(oidc, 'acr', { value: acr });
 }
 
-/**
- * RFC 9470, section 6. The code or token that a request presents is among its `entities`. At the
- * authorization endpoint there may be none, and then the session tells.
- */
-export function signInClaims({ oidc }: KoaContextWithOIDC): { acr?: string; auth_time?: number } {
+type Source = NonNullable<Parameters<FindAccount>[2]> & { acr?: string; authTime?: number };
+
+/** The code or refresh token that a request trades for tokens is among its `entities`. */
+export function presented({ entities }: KoaContextWithOIDC['oidc']): Source | undefined {
   const { AuthorizationCode, RefreshToken, DeviceCode, BackchannelAuthenticationRequest } =
-    oidc.entities;
-  const source =
-    AuthorizationCode ?? RefreshToken ?? DeviceCode ?? BackchannelAuthenticationRequest;
+    entities;
+  return AuthorizationCode ?? RefreshToken ?? DeviceCode ?? BackchannelAuthenticationRequest;
+}
+
+/** RFC 9470, section 6. At the authorization endpoint there may be no code, so the session tells. */
+export function signInClaims({ oidc }: KoaContextWithOIDC): { acr?: string; auth_time?: number } {
+  const source = presented(oidc);
   if (source) return { acr: source.acr, auth_time: source.authTime };
   return oidc.session ? { acr: oidc.acr, auth_time: oidc.session.authTime() } : {};
 }

@@ -37,33 +37,40 @@ export function findClient(provider: Provider, id: string): Promise<Client | und
   });
 }
 
-/** OpenID Connect Back-Channel Logout 1.0. An app that does not answer holds nothing up. */
+/** OpenID Connect Back-Channel Logout 1.0. An app that does not answer holds up only who waits. */
 async function tellApp(
   { core, provider }: Mounted,
   session: Session,
   clientId: string,
+  wait = false,
 ): Promise<void> {
   const logout = backchannelLogoutOf(await findClient(provider, clientId), session);
   if (!logout) return;
-  core.background.run('back-channel logout', () =>
-    logout().catch((error: unknown) => {
-      core.logger.warn({ ...loggable(error), clientId }, 'an app missed its back-channel logout');
-    }),
-  );
+  const told = logout().catch((error: unknown) => {
+    core.logger.warn({ ...loggable(error), clientId }, 'an app missed its back-channel logout');
+  });
+  if (wait) await told;
+  else core.background.run('back-channel logout', () => told);
 }
 
-/** `keepOffline` spares the grants with `offline_access`, as an ordinary sign-out does. */
+export interface Ending {
+  /** Spares the grants with `offline_access`, as an ordinary sign-out does. */
+  keepOffline?: boolean;
+  /** For a browser that goes back to an app, which should know by then. */
+  waitForApps?: boolean;
+}
+
 export async function endSession(
   mounted: Mounted,
   session: Session,
-  keepOffline = false,
+  { keepOffline, waitForApps }: Ending = {},
 ): Promise<void> {
   await destroySession(session);
   await Promise.all(
     clientIdsOf(session).map(async (clientId) => {
       const { grantId, persistsLogout } = grantIn(session, clientId);
       if (grantId && !(keepOffline && persistsLogout)) await revokeGrant(mounted.provider, grantId);
-      await tellApp(mounted, session, clientId);
+      await tellApp(mounted, session, clientId, waitForApps);
     }),
   );
 }

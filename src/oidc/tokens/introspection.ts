@@ -1,11 +1,12 @@
 import type { Configuration } from 'oidc-provider';
 import type { Core } from '../../core/core.js';
 import { isFromEarlierClient } from '../clients/client-settings.js';
+import { grantedScopes } from '../internals/kept-proofs.js';
 import { addToIntrospection, signInClaims } from '../internals/sign-in-claims.js';
 import { requestAccount } from '../request/request-account.js';
 import { findClient } from '../sessions/sessions.js';
-import { tenantsClaim } from './find-account.js';
-import { shownBy, stillGood } from './token-check.js';
+import { grantedBy, membershipClaims } from './membership-claims.js';
+import { shownBy, tokenRefusal } from './token-check.js';
 
 type Features = NonNullable<Configuration['features']>;
 type AllowedPolicy = NonNullable<NonNullable<Features['introspection']>['allowedPolicy']>;
@@ -29,12 +30,11 @@ export function withIntrospectionCheck(core: Core, features: Features): Features
     if (token.kind === 'ClientCredentials') return !isFromEarlierClient(client, token);
 
     const loaded = await requestAccount(core, ctx, token.accountId);
-    if (!loaded || !(await stillGood(core, ctx, loaded, { token, client }))) return false;
+    if (!loaded || (await tokenRefusal(core, ctx, loaded, { token, client }))) return false;
     // An access token carries these itself. A refresh token has no place for extra claims.
     if (token.kind === 'RefreshToken') addToIntrospection(token, signInClaims(ctx));
-    if (token.scopes.has('tenants')) {
-      addToIntrospection(token, { tenants: tenantsClaim(core, loaded, shownBy(token)) });
-    }
+    const claims = membershipClaims(core, loaded, { client, shown: shownBy(token), signed: false });
+    addToIntrospection(token, grantedBy(grantedScopes(token), claims));
     return true;
   };
   return Object.assign({ ...features }, { introspection: { ...host, allowedPolicy } });

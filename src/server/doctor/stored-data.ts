@@ -7,7 +7,7 @@ import { coreOf } from '../../plugin/core-of.js';
 import { isLocalhost } from '../../settings/settings.js';
 import { openStore } from '../../store/opening/open-store.js';
 import type { Store, StoreReport } from '../../store/store.js';
-import { mountWithoutListening } from '../create-provider.js';
+import { mountWithoutListening } from '../provider/create-provider.js';
 import type { ServerSettings } from '../settings/load.js';
 import { type Finding, fail, ok, warn } from './finding.js';
 

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Middleware } from 'koa';
 import type { Logger } from 'pino';
+import { isRoutine, refusalNoted } from '../../oidc/request/refusal-note.js';
 import type { Logger as PluginLogger } from '../../runtime/logger.js';
 import { PROBES } from './health.js';
 
@@ -41,7 +42,7 @@ class RequestLogger implements PluginLogger {
   }
 }
 
-/** One line for each request. Its ID is also on the answer, and on all that the request logs. */
+/** One line for each request, with why it was refused. Its ID is also on the answer, and on all that the request logs. */
 export function requestLog(root: Logger): Middleware {
   return async (ctx, next) => {
     const started = performance.now();
@@ -50,10 +51,13 @@ export function requestLog(root: Logger): Middleware {
     ctx.set('X-Request-Id', requestId);
     await next();
     const { method, path, ip: address } = ctx.request;
-    const level = PROBES.has(path) ? 'debug' : 'info';
+    const refusal = refusalNoted(ctx);
+    const usual = PROBES.has(path) ? 'debug' : 'info';
+    const level = refusal && !isRoutine(refusal) ? 'warn' : usual;
     if (!root.isLevelEnabled(level)) return;
     const { status } = ctx.response;
     const ms = Math.round((performance.now() - started) * 10) / 10;
-    root[level]({ requestId, method, path: loggablePath(path), status, ms, address }, 'request');
+    const line = { requestId, method, path: loggablePath(path), status, ms, address, ...refusal };
+    root[level](line, 'request');
   };
 }

@@ -55,7 +55,7 @@ async function secretsOf(
 
 async function withDefaults(written: WrittenSettings) {
   const { secret: _, host, port, dataDir, store, workers, metrics, ...rest } = written;
-  const { trustedProxies, log, lifetimes, clients, ...plugin } = rest;
+  const { trustedProxies, log, lifetimes, apis, dynamicClients, clients, ...plugin } = rest;
   const issuer = new URL(plugin.issuer);
   const isLocal = isLocalhost(issuer.hostname);
   // An https issuer's port belongs to the proxy in front.
@@ -77,6 +77,8 @@ async function withDefaults(written: WrittenSettings) {
     trustedProxies,
     log,
     lifetimes,
+    apis,
+    dynamicClients,
     clients,
   };
 }

@@ -1,6 +1,7 @@
 import { isIP } from 'node:net';
 import { z } from 'zod';
 import { settingsShape } from '../../settings/settings.js';
+import { apisSchema } from './apis.js';
 
 function isAddressOrRange(text: string): boolean {
   const [, address = '', bits = '0'] = /^([^/%]+)(?:\/(\d{1,3}))?$/.exec(text) ?? [];
@@ -11,6 +12,7 @@ function isAddressOrRange(text: string): boolean {
 const PORT = 'use a number from 1 to 65535';
 const port = z.int(PORT).min(1, PORT).max(65_535, PORT);
 const WORKERS = 'use a number from 1 to 256, or auto';
+const REUSE = 'use a number from 0, for strict single use, to 300';
 const lifetime = (fallback: number) => z.int().min(1).default(fallback);
 
 const secrets = z
@@ -43,12 +45,16 @@ const serverShape = {
   lifetimes: z
     .strictObject({
       accessTokenSeconds: lifetime(3600),
+      apiTokenSeconds: z.int().min(1).optional(),
       idTokenSeconds: lifetime(3600),
       refreshTokenDays: lifetime(14),
+      refreshReuseSeconds: z.int(REUSE).min(0, REUSE).max(300, REUSE).default(30),
       sessionDays: lifetime(14),
       grantDays: lifetime(30),
     })
     .prefault({}),
+  apis: apisSchema,
+  dynamicClients: z.boolean('use true or false').default(false),
   // The provider checks the rest of a client's metadata.
   clients: z.array(z.looseObject({ client_id: z.string().min(1) })).default([]),
 };

@@ -11,7 +11,7 @@ import { type SignedIn, signedIn } from './signed-in.js';
 const SIGNED_OUT_PATH = '/account/signed-out';
 
 async function signOut(member: SignedIn): Promise<void> {
-  await endSession(member, member.session, true);
+  await endSession(member, member.session, { keepOffline: true });
   redirect(member, SIGNED_OUT_PATH);
 }
 

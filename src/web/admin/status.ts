@@ -16,6 +16,7 @@ const STATUS: Record<string, number> = {
   'client-has-no-secret': 409,
   'client-id-taken': 409,
   'client-in-settings': 409,
+  'client-registered-itself': 409,
   'email-taken': 409,
   'group-name-taken': 409,
   'groups-do-not-fit': 409,

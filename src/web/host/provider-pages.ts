@@ -3,6 +3,7 @@ import type { Core } from '../../core/core.js';
 import { mountedOn } from '../../oidc/apps.js';
 import type { ProviderPages } from '../../oidc/configure.js';
 import { browserSession } from '../../oidc/internals/session-model.js';
+import { refusedAddress } from '../../oidc/request/refusal-note.js';
 import { UnavailableError } from '../../outcomes/errors.js';
 import type { Assets } from '../assets/assets.js';
 import { render } from '../page/respond.js';
@@ -24,7 +25,12 @@ export function providerPages(core: Core, assets: Assets): ProviderPages {
       if (error instanceof UnavailableError) return renderFault(visit, error);
       const problem = ctx.status >= 500 ? 'failed' : 'request-refused';
       const detail = [out.error, out.error_description].filter(Boolean).join(': ');
-      render(visit, 'problem', { status: ctx.status, problem, detail });
+      render(visit, 'problem', {
+        status: ctx.status,
+        problem,
+        detail,
+        address: refusedAddress(ctx, error),
+      });
     },
     async confirmSignOut(ctx, form) {
       render(visitOf(ctx), 'sign-out', { providerForm: form });

@@ -5,7 +5,7 @@ import { type Clock, MINUTE, SECOND } from '../../runtime/clock.js';
 const MAX_ADDRESSES = 100_000;
 
 /** One customer has a whole IPv6 /64. */
-function networkOf(address: string): string {
+export function networkOf(address: string): string {
   if (!isIPv6(address) || address.includes('.')) return address;
   const [head = [], tail = []] = address.split('::').map((half) => half.split(':').filter(Boolean));
   const groups = [...head, ...Array(8 - head.length - tail.length).fill('0'), ...tail];

@@ -1,5 +1,6 @@
 import { errors } from 'oidc-provider';
 import { declineOffer } from '../../accounts/sign-in/offers.js';
+import { errorFor } from '../../oidc/authorization/authorization-check.js';
 import { signInPath } from '../../oidc/authorization/prompts.js';
 import { OPENING_LINK, ownReturnPath } from '../../oidc/clients/own-client.js';
 import { SetupError } from '../../outcomes/errors.js';
@@ -45,12 +46,10 @@ async function cancel(flow: Flow): Promise<void> {
   const source = isAt(stage, 'second-step', 'enrol', 'refuse') && stage.next.requirement.source;
   const unmet = source && source !== 'two-step';
   if (stage && !flow.progress.stopped) await recordStop(flow, stage);
-  await endWithError(
-    flow,
-    unmet
-      ? new errors.UnmetAuthenticationRequirements('the person did not reach the required level')
-      : new errors.AccessDenied('the person cancelled the sign-in'),
-  );
+  const gaveUp = unmet
+    ? new errors.UnmetAuthenticationRequirements('the person did not reach the required level')
+    : new errors.AccessDenied('the person cancelled the sign-in');
+  await endWithError(flow, (isAt(stage, 'deny') && errorFor(stage.next)) || gaveUp);
 }
 
 async function notNow(flow: Flow): Promise<void> {

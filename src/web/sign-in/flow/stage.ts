@@ -62,7 +62,7 @@ function judge(flow: Flow, account: Account, standing: AccountStanding) {
     ...handover.demand,
     enrol: progress.offered || progress.leaving ? undefined : handover.demand.enrol,
     address: address && !declined ? { ...address, another: progress.address?.another } : undefined,
-    tenant: progress.leaving ? undefined : handover.demand.tenant,
+    ...(progress.leaving && { tenant: undefined, allowedGroups: undefined, device: undefined }),
   };
   return judgeSignIn(core, account, standing, shown, demand);
 }

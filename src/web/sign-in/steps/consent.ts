@@ -3,14 +3,13 @@ import { z } from 'zod';
 import { recordRefusal } from '../../../accounts/notices.js';
 import { findAccount } from '../../../accounts/repository.js';
 import { permit } from '../../../oidc/authorization/grants.js';
-import { clientRules } from '../../../oidc/clients/client-settings.js';
+import { clientRules, registeredItself } from '../../../oidc/clients/client-settings.js';
 import type { Permissions } from '../../../oidc/internals/authorization-request.js';
 import { findClient } from '../../../oidc/sessions/sessions.js';
 import { render } from '../../page/respond.js';
 import { appName, renderExpired } from '../../page/way-back.js';
+import { wishesOf } from '../../page/wishes.js';
 import { doorOf, endWithError, type Prompted, resume } from '../flow/flow.js';
-
-const DESCRIBED_SCOPES = ['openid', 'profile', 'email', 'offline_access', 'tenants'];
 
 const missingSchema = z.object({
   missingOIDCScope: z.array(z.string()).default([]),
@@ -37,6 +36,14 @@ async function allow(visit: Prompted): Promise<void> {
   await resume(visit, { ...lastSubmission, consent: { grantId: await grant.save() } });
 }
 
+/** All that is known of a client that chose its own name. `URL` spells a look-alike host as `xn--`. */
+function destinationOf(redirect: string): { host: string; local: boolean } {
+  const { protocol, host, hostname } = new URL(redirect);
+  if (!/^https?:$/.test(protocol))
+    return { host: host ? `${protocol}//${host}` : protocol, local: true };
+  return { host, local: ['localhost', '127.0.0.1', '[::1]'].includes(hostname) };
+}
+
 export async function showConsent(visit: Prompted): Promise<void> {
   const { core, provider, interaction, language, path } = visit;
   const { params, session } = interaction;
@@ -44,19 +51,12 @@ export async function showConsent(visit: Prompted): Promise<void> {
   if (clientRules(client).skipConsent) return allow(visit);
   const account = session && (await findAccount(core, session.accountId));
   if (!account) return renderExpired(visit);
-  const scopes = String(params.scope ?? '')
-    .split(' ')
-    .filter(Boolean);
-  const wishes = [...scopes, ...missing(visit).claims].map((name) =>
-    DESCRIBED_SCOPES.includes(name)
-      ? language.t(`scope.${name}`)
-      : language.t('scope.named', { name }),
-  );
   render(visit, 'sign-in/consent', {
     path,
     app: appName(client),
     login: account.login,
-    wishes: [...new Set(wishes)],
+    wishes: wishesOf(language, params, missing(visit).claims),
+    stranger: registeredItself(client) && destinationOf(String(params.redirect_uri)),
   });
 }
 

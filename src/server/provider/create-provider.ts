@@ -1,22 +1,33 @@
 import type { Middleware } from 'koa';
 import Provider, { type ClientMetadata, errors, type JWKS } from 'oidc-provider';
-import { OWN_CLIENT_ID } from '../oidc/clients/own-client.js';
-import { knownMetadata } from '../oidc/internals/client-model.js';
+import { OWN_CLIENT_ID } from '../../oidc/clients/own-client.js';
+import { knownMetadata } from '../../oidc/internals/client-model.js';
+import {
+  allowRedirects,
+  nameSessionsInIdTokens,
+} from '../../oidc/internals/ready-server/client-checks.js';
 import {
   generateSigningKey,
   listSigningKeys,
   openSigningKeys,
-} from '../oidc/tokens/signing-keys.js';
-import { SetupError } from '../outcomes/errors.js';
-import { createPasskeys } from '../plugin/create-passkeys.js';
-import type { Passkeys } from '../plugin/passkeys.js';
-import { systemClock } from '../runtime/clock.js';
-import type { Logger } from '../runtime/logger.js';
-import { Keyring } from '../secrets/keyring.js';
-import type { MailMessage } from '../settings/hooks/mail-message.js';
-import type { Store } from '../store/store.js';
-import { providerConfiguration } from './provider-configuration.js';
-import type { ServerSettings } from './settings/load.js';
+} from '../../oidc/tokens/signing-keys.js';
+import { SetupError } from '../../outcomes/errors.js';
+import { siteOf } from '../../plugin/core-of.js';
+import { createPasskeys } from '../../plugin/create-passkeys.js';
+import type { Passkeys } from '../../plugin/passkeys.js';
+import { systemClock } from '../../runtime/clock.js';
+import type { Logger } from '../../runtime/logger.js';
+import { Keyring } from '../../secrets/keyring.js';
+import type { MailMessage } from '../../settings/hooks/mail-message.js';
+import type { Store } from '../../store/store.js';
+import type { Site } from '../../web/page/visit.js';
+import type { ServerSettings } from '../settings/load.js';
+import { allowsAnyPort } from './addresses.js';
+import { acceptUnencodedSecrets } from './basic-secrets.js';
+import { providerConfiguration } from './configuration.js';
+import { allowRepeatedRefresh } from './refresh-window.js';
+import { keepRefusals, watchRefusals } from './refusals.js';
+import { noteScopes } from './scopes.js';
 
 export interface Parts {
   settings: ServerSettings;
@@ -59,6 +70,16 @@ function checkUnique(clients: ClientMetadata[]): void {
   if (twice) throw new SetupError(`clients: ${twice} is listed twice; give each its own client_id`);
 }
 
+/** Where apps expect more than the provider's configuration can say. */
+function meetConventions(settings: ServerSettings, { core, provider }: Site): void {
+  noteScopes(provider);
+  allowRepeatedRefresh(core, provider, settings.lifetimes.refreshReuseSeconds);
+  allowRedirects(provider, allowsAnyPort);
+  acceptUnencodedSecrets(provider);
+  nameSessionsInIdTokens(provider);
+  watchRefusals(settings, provider);
+}
+
 /** The plugin on a new provider, as any host would wire it. `first` runs before both. */
 export async function createProvider(
   { settings, store, logger, sendMail }: Parts,
@@ -72,10 +93,24 @@ export async function createProvider(
   // The store outlives each plugin that is made on it, so closing one must leave it open.
   const lent: Store = { ...store, close: async () => {} };
   const passkeys = await createPasskeys({ ...plugin, mail, store: lent, logger });
-  const configuration = passkeys.configure({ ...providerConfiguration(settings), clients, jwks });
-  const provider = new Provider(plugin.issuer, configuration);
-  for (const middleware of first) provider.use(middleware);
+  const site = (): Site => siteOf(passkeys);
+  const apis = settings.apis.length > 0 ? await import('./apis.js') : undefined;
+  const registration = settings.dynamicClients ? await import('./self-registration.js') : undefined;
+  const own = providerConfiguration(settings, site);
+  const features = {
+    ...own.features,
+    ...apis?.apiFeatures(settings),
+    ...registration?.registrationFeatures(site),
+  };
+  const provider = new Provider(
+    plugin.issuer,
+    passkeys.configure({ ...own, features, clients, jwks }),
+  );
+  for (const middleware of [...first, keepRefusals(site)]) provider.use(middleware);
   passkeys.mount(provider);
+  apis?.serveApis(settings, provider);
+  registration?.serveRegistration(site());
+  meetConventions(settings, site());
   for (const client of clients) await checkClient(provider, client);
   return { provider, passkeys };
 }

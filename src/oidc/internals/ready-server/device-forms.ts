@@ -1,0 +1,32 @@
+import type { KoaContextWithOIDC } from 'oidc-provider';
+
+export interface DeviceForm {
+  action: string;
+  /** For the field `xsrf`. The others are `user_code`, and `confirm` or `abort`. */
+  xsrf: string;
+}
+
+/** What the forms that the provider offers are made of. */
+export function deviceForm({ oidc }: KoaContextWithOIDC): DeviceForm {
+  return { action: oidc.urlFor('code_verification'), xsrf: String(oidc.session?.state?.secret) };
+}
+
+/** The device's own request, once its code has been found. */
+export function deviceRequest({ oidc }: KoaContextWithOIDC): Record<string, unknown> {
+  return oidc.entities.DeviceCode?.params ?? {};
+}
+
+const PROBLEMS = {
+  NoCodeError: 'missing',
+  NotFoundError: 'unknown',
+  ExpiredError: 'expired',
+  AlreadyUsedError: 'used',
+  AbortedError: 'denied',
+} as const;
+
+export type UserCodeProblem = (typeof PROBLEMS)[keyof typeof PROBLEMS];
+
+/** These classes are not exported. An `access_denied` of a later step is `denied`, as its `cause`. */
+export function userCodeProblem({ name }: Error): UserCodeProblem | undefined {
+  return Object.entries(PROBLEMS).find(([known]) => known === name)?.[1];
+}

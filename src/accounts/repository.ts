@@ -6,6 +6,7 @@ import { administers } from '../policy/rights.js';
 import { digest } from '../secrets/tokens.js';
 import type { Person } from '../settings/hooks/directory.js';
 import type { DocumentIndex, Documents, Versioned } from '../store/store.js';
+import { firstLocale } from '../text/locales.js';
 import {
   ACCOUNT_FORMAT,
   type Account,
@@ -15,6 +16,7 @@ import {
   newAccount,
 } from './account.js';
 import { withLiveGroups } from './live-groups.js';
+import { namesFrom, withProfileDated } from './profile.js';
 
 const MAX_WRITE_ATTEMPTS = 100;
 
@@ -63,6 +65,10 @@ export function fromStored({ data, version }: Versioned<AccountRecord>): Account
   return { ...data, version };
 }
 
+/** A host may hand over its own row, with a null or an object under one of these names. */
+const textIn = (value: unknown): string | undefined =>
+  typeof value === 'string' && value !== '' ? value : undefined;
+
 /** The directory has the last word on who a person is. */
 function withPerson(
   core: Pick<Core, 'clock'>,
@@ -77,13 +83,21 @@ function withPerson(
   const account = stored
     ? fromStored(stored)
     : newAccount({ id: person.id, login, origin: 'directory', createdAt: core.clock() });
-  return {
+  const today: Account = {
     ...account,
     login,
-    name: person.name ?? undefined,
+    ...namesFrom({
+      name: person.name ?? undefined,
+      givenName: textIn(person.givenName),
+      familyName: textIn(person.familyName),
+    }),
+    locale: firstLocale([textIn(person.locale) ?? '']) ?? account.locale,
     email: person.emailVerified ? address : undefined,
     pendingEmail: person.emailVerified ? undefined : address,
   };
+  const updatedAt = new Date(person.updatedAt ?? Number.NaN).getTime();
+  if (Number.isNaN(updatedAt)) return withProfileDated(account, today, core.clock());
+  return { ...today, updatedAt };
 }
 
 async function complete(
@@ -161,7 +175,8 @@ export async function updateAccount<Reason extends string = never>(
     const changed: Account | Refusal<Reason> = await change(current);
     if ('ok' in changed) return changed;
     if (changed === current) return { ok: true, account: current };
-    const saved = await saveAccount(core, await withLiveGroups(core, current, changed));
+    const dated = withProfileDated(current, changed, core.clock());
+    const saved = await saveAccount(core, await withLiveGroups(core, current, dated));
     if (saved.ok) return saved;
     if (saved.reason === 'taken') return refuse('taken');
     current = await findAccount(core, account.id);

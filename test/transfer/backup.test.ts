@@ -94,6 +94,25 @@ describe('an export', () => {
     }
   });
 
+  it('brings groups with their members and names, but no name that could mislead an app', async () => {
+    const { core } = await smallDeployment();
+    const policy = { level: 'single', forbidDeviceFlow: true };
+    const north = { ...(await findTenant(core, 'north')), policy };
+    await tenantDocuments(core).write('north', 2, { ...north, groups: [{ id: 'g', name: 'Ops' }] });
+    const { account } = await findClaimant(core, 'kim');
+    const memberships = [{ ...account.memberships[0], groupIds: ['g'] }];
+    const profile = { givenName: 'Kim', familyName: 'Lee', updatedAt: 7 };
+    await saveAccount(core, { ...account, ...profile, memberships });
+
+    const [file, target] = [await exported(core), await newCore()];
+    await expect(importInto(target, file.replace('"Ops"', '"Admin"'))).rejects.toThrow(/no group/);
+    await importInto(target, file);
+    expect(await findTenant(target, 'north')).toMatchObject({ policy, groups: [{ name: 'Ops' }] });
+    const group = GROUPS.inGroup('north', 'g');
+    const { items } = await accountDocuments(target).list({ group, limit: 9 });
+    expect(items).toMatchObject([{ data: { login: 'kim', ...profile } }]);
+  });
+
   it('brings policies, clients and API tokens, each in its lists, and only once', async () => {
     const { core, token } = await smallDeployment();
     const [file, target] = [await exported(core), await newCore()];

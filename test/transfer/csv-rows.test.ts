@@ -35,6 +35,25 @@ describe('people from a table', { timeout: 120_000 }, () => {
     }
   });
 
+  it.each(['First Name,Last Name', 'given_name,family_name', 'givenName,Surname'])(
+    'keep the names under %s, which make up for a missing full name',
+    async (headings) => {
+      const core = await newCore();
+      const rows = ['a,, Kim ,van  Dijk', 'b,Dr Lee,NULL,Lee', 'c,Sam,S\u0007,', 'd,,RenÃ©,'];
+      const { refusals } = await importInto(core, [`login,name,${headings}`, ...rows].join('\n'));
+      const names = (await accountsIn(core)).map((one) => [
+        one.name,
+        one.givenName,
+        one.familyName,
+      ]);
+      expect(names).toEqual([
+        ['Kim van Dijk', 'Kim', 'van Dijk'],
+        ['Dr Lee', undefined, 'Lee'],
+      ]);
+      expect(refusals.join()).toMatch(/^4: .*control character.*5: the given_name .*encoding/);
+    },
+  );
+
   it.each([
     'jbsw y3dp ehpk 3pxp====',
     `otpauth://totp/North:robin?secret=${TOTP_SECRET}&algorithm=SHA512&digits=8&period=60`,

@@ -85,11 +85,23 @@ describe('people from Keycloak', { timeout: 120_000 }, () => {
 
   it('keep their profile, and stay suspended if they were disabled', async () => {
     const site = await newSite();
-    const profile = { email: 'R@example.com', emailVerified: true, firstName: 'Robin' };
+    const profile = {
+      email: 'R@example.com',
+      emailVerified: true,
+      firstName: 'Robin',
+      lastName: 'de Vries',
+    };
     const fields = { ...profile, enabled: false, attributes: { locale: ['de'] } };
     await importInto(site.core, realm([user('robin', [pbkdf2()], fields)]));
     expect(await accountsIn(site.core)).toMatchObject([
-      { email: 'r@example.com', name: 'Robin', locale: 'de', suspended: true },
+      {
+        email: 'r@example.com',
+        name: 'Robin de Vries',
+        givenName: 'Robin',
+        familyName: 'de Vries',
+        locale: 'de',
+        suspended: true,
+      },
     ]);
     expect((await afterPassword(site.app, ROBIN)).param('code')).toBeNull();
   });

@@ -19,6 +19,12 @@ export const name = z
   .max(100)
   .refine((text) => !loginProblem(text), 'use one line of visible text');
 
+export const nameFields = {
+  name: name.optional().describe("The person's name. By default the given and the family name"),
+  givenName: name.optional(),
+  familyName: name.optional(),
+};
+
 export const date = z.iso.datetime();
 
 export const count = z.int().min(0);

@@ -2,13 +2,14 @@ import { z } from 'zod';
 import { announceEmail } from '../../accounts/changes/email.js';
 import { deleteAccount as eraseAccount } from '../../accounts/changes/lifecycle.js';
 import { notify } from '../../accounts/notices.js';
+import { changedNames } from '../../accounts/profile.js';
 import { updateAccount } from '../../accounts/repository.js';
 import { forgetFailures, switchedOff } from '../../accounts/sign-in/throttle.js';
 import { standingOf } from '../../accounts/standing.js';
 import { recordEvent } from '../../events/record-event.js';
 import { refuse } from '../../outcomes/outcome.js';
 import { isSelf } from '../operation/authority.js';
-import { name } from '../operation/fields.js';
+import { nameFields } from '../operation/fields.js';
 import { operation } from '../operation/operation.js';
 import { pageOf, searchQuery } from '../operation/paging.js';
 import { accountView, viewAccount } from './account-view.js';
@@ -53,11 +54,11 @@ export const showAccount = operation({
 
 export const editAccount = operation({
   name: 'editAccount',
-  summary: "Change an account's name or address, or vouch for the address",
+  summary: "Change an account's names or address, or vouch for the address",
   right: 'operator',
   on: 'account',
   recent: true,
-  input: z.strictObject({ name: name.optional(), ...addressFields }),
+  input: z.strictObject({ ...nameFields, ...addressFields }),
   answer: accountView,
   route: 'PATCH /accounts/:id',
   command: { usage: 'user edit <user>' },
@@ -66,7 +67,7 @@ export const editAccount = operation({
     const saved = await updateAccount(core, account, (current) => {
       const address = addressChange(current, input);
       return address.ok
-        ? { ...current, ...address.fields, name: input.name ?? current.name }
+        ? { ...current, ...address.fields, ...changedNames(current, input) }
         : address;
     });
     if (!saved.ok) return saved.reason === 'taken' ? refuse('email-taken') : saved;

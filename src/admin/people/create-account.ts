@@ -3,6 +3,7 @@ import { newAccount } from '../../accounts/account.js';
 import { releaseLogin } from '../../accounts/changes/email.js';
 import { deleteAccount } from '../../accounts/changes/lifecycle.js';
 import { departureFrom } from '../../accounts/memberships/departures.js';
+import { namesFrom } from '../../accounts/profile.js';
 import { findClaimant, isVerifiedAddress, saveAccount } from '../../accounts/repository.js';
 import { standingOf } from '../../accounts/standing.js';
 import { recordEvent } from '../../events/record-event.js';
@@ -13,7 +14,7 @@ import type { Refusal } from '../../outcomes/outcome.js';
 import { refuse } from '../../outcomes/outcome.js';
 import type { Tenant } from '../../tenants/tenant.js';
 import { isOperator } from '../operation/authority.js';
-import { name, role, slug } from '../operation/fields.js';
+import { nameFields, role, slug } from '../operation/fields.js';
 import type { Work } from '../operation/operation.js';
 import { operation } from '../operation/operation.js';
 import { addressChange, addressFields } from './address.js';
@@ -21,7 +22,7 @@ import { addressChange, addressFields } from './address.js';
 const accountInput = z
   .strictObject({
     login: z.string(),
-    name: name.optional().describe("The person's name"),
+    ...nameFields,
     password: z.string().optional().describe('Without one, issue a recovery link next'),
     tenant: slug.optional().describe('The tenant that manages it'),
     role: role.optional(),
@@ -73,7 +74,7 @@ export const createAccount = operation({
       return `Created the account ${id}.${next}`;
     },
   },
-  async perform(work, { login: typed, name, password, tenant, role = 'member', ...given }) {
+  async perform(work, { login: typed, password, tenant, role = 'member', ...given }) {
     const { core } = work;
     if (core.directory) return refuse('accounts-in-directory');
     if (given.emailVerified && !isOperator(work)) return refuse('only-operator-vouches');
@@ -98,7 +99,7 @@ export const createAccount = operation({
     const chosen = password !== undefined || (address.fields.pendingEmail ?? login) !== login;
     const account = newAccount({
       login,
-      name,
+      ...namesFrom(given),
       origin: 'admin',
       createdAt: now,
       createdBy: tenant,

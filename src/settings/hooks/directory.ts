@@ -6,7 +6,14 @@ export interface Person {
   email?: string;
   /** Only a verified address gets notices and recovery links. */
   emailVerified?: boolean;
+  /** By default the given name and the family name. */
   name?: string;
+  givenName?: string | null;
+  familyName?: string | null;
+  /** A BCP 47 tag. It counts if the pages have that language. */
+  locale?: string | null;
+  /** When any of the above last changed, as `new Date` reads it. */
+  updatedAt?: Date | string | number | null;
 }
 
 /** The host's people. Someone who is not found cannot sign in or refresh a token. */

@@ -10,6 +10,8 @@ const HEADINGS = {
   id: ['id', 'sub', 'userid'],
   email_verified: ['emailverified'],
   name: ['name', 'fullname', 'displayname'],
+  given_name: ['givenname', 'firstname', 'forename'],
+  family_name: ['familyname', 'lastname', 'surname'],
   password_hash: [
     'passwordhash',
     'hashedpassword',

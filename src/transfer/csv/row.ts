@@ -13,6 +13,7 @@ import { readTotpCell } from './totp-cell.js';
 type Cell = (field: Field) => string;
 
 const IDENTIFIERS = ['id', 'tenant'] as const;
+const TEXTS = ['email', 'name', 'given_name', 'family_name'] as const;
 const FLAGS = ['email_verified', 'suspended', 'enabled'] as const;
 
 export function cellsByField({ at, login }: Columns, cells: string[]): Cell {
@@ -30,9 +31,7 @@ function damage(cell: Cell, login: Field): string | undefined {
     }
   }
   if (isNull(cell(login))) return `the login ${quoted(cell(login))} stands for a missing value`;
-  const garbled = [login, 'email' as const, 'name' as const].find((field) =>
-    isGarbled(cell(field)),
-  );
+  const garbled = [login, ...TEXTS].find((field) => isGarbled(cell(field)));
   if (garbled) {
     return `the ${garbled} ${quoted(cell(garbled))} was saved in the wrong encoding; export it again`;
   }
@@ -110,6 +109,8 @@ export function readRow(
     email: loginIsAddress ? login : cell('email'),
     emailVerified: readBoolean(cell('email_verified')) === true,
     name: cell('name'),
+    givenName: cell('given_name'),
+    familyName: cell('family_name'),
   };
   const account = foreignAccount(person, now);
   if ('problem' in account) return account;

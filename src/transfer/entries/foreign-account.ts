@@ -1,4 +1,5 @@
 import { type Account, newAccount } from '../../accounts/account.js';
+import { namesFrom } from '../../accounts/profile.js';
 import { hashProblem } from '../../factors/password-hashes.js';
 import type { StoredPassword, StoredTotp } from '../../factors/stored.js';
 import { normaliseTotpSecret } from '../../factors/totp.js';
@@ -26,11 +27,27 @@ export interface ForeignPerson {
   email: string;
   emailVerified: boolean;
   name: string;
+  givenName: string;
+  familyName: string;
+}
+
+function tidy(name: string): string | undefined {
+  return name.replace(/\s+/g, ' ').trim().normalize('NFC') || undefined;
+}
+
+function nameProblem(name = ''): string | undefined {
+  if (/\p{Cc}/u.test(name)) return `the name ${quoted(name)} has a control character`;
+  if (name.length > MAX_NAME_LENGTH) return `the name has over ${MAX_NAME_LENGTH} characters`;
+  return undefined;
 }
 
 export function foreignAccount(person: ForeignPerson, createdAt: number): Account | Problem {
   const [login, address] = [normaliseLogin(person.login), normaliseLogin(person.email)];
-  const name = person.name.replace(/\s+/g, ' ').trim();
+  const names = namesFrom({
+    name: tidy(person.name),
+    givenName: tidy(person.givenName),
+    familyName: tidy(person.familyName),
+  });
   const wrongLogin = loginProblem(login);
   if (wrongLogin) return { problem: LOGIN_PROBLEMS[wrongLogin] };
   if (person.id && !SUBJECT.test(person.id)) {
@@ -39,14 +56,12 @@ export function foreignAccount(person: ForeignPerson, createdAt: number): Accoun
   if (address && !isEmail(address)) {
     return { problem: `${quoted(person.email)} is not an email address` };
   }
-  if (/\p{Cc}/u.test(name)) return { problem: `the name ${quoted(name)} has a control character` };
-  if (name.length > MAX_NAME_LENGTH) {
-    return { problem: `the name has over ${MAX_NAME_LENGTH} characters` };
-  }
+  const problem = Object.values(names).map(nameProblem).find(Boolean);
+  if (problem) return { problem };
   return newAccount({
     id: person.id || undefined,
     login,
-    name: name.normalize('NFC') || undefined,
+    ...names,
     email: (person.emailVerified && address) || undefined,
     pendingEmail: (!person.emailVerified && address) || undefined,
     origin: 'import',

@@ -111,7 +111,9 @@ export function readUser(
     id: user.id,
     email: user.email,
     emailVerified: user.emailVerified === true,
-    name: `${user.firstName} ${user.lastName}`,
+    name: '',
+    givenName: user.firstName,
+    familyName: user.lastName,
   };
   const blank = foreignAccount(person, user.createdTimestamp ?? target.clock());
   if ('problem' in blank) return blank;

@@ -106,6 +106,55 @@ test('paging keeps the search', async () => {
   expect(browser.page.querySelectorAll('tbody th').map(({ text }) => text)).toEqual(['paged-150']);
 });
 
+test('groups are made, filled, renamed and deleted, whatever their names', async () => {
+  const tenant = await inConsole('/groups');
+  const { browser, slug } = tenant;
+  const [kim, stranger] = [await managedPerson(site, tenant), await passwordPerson(site)];
+  const name = '<b>R&D/"EU" 100%?#';
+  await browser.press('Create group', { name: 'Admin' });
+  expect(browser.alert).toMatch(/admin role/);
+  expect(browser.submission('Create group').fields.name).toBe('Admin');
+  await browser.press('Create group', { name });
+  expect(browser.page.querySelector('td code').text).toBe(`${slug}:${name}`);
+  expect(browser.page.querySelector('b')).toBeNull();
+
+  await browser.press(name);
+  for (const member of [stranger.login, kim.login.slice(0, -1)]) {
+    expect((await browser.press('Add to group', { member })).alert).toMatch(/no such member/);
+  }
+  await browser.press('Add to group', { member: ` ${kim.login.toUpperCase()}` });
+  expect((await browser.tab().press('Export as CSV')).html).toContain(kim.id);
+  await (await browser.press(kim.login)).press(`Remove from group ${name}`);
+  expect(browser.notice).toMatch(/no longer in the group/);
+  const group = browser.page.querySelectorAll('#group option')[1].getAttribute('value');
+  await (await browser.press('Add to group', { group })).press(name);
+  await browser.press('Rename', { name: '__proto__' });
+  expect([browser.title, browser.controls.includes(kim.login)]).toEqual(['__proto__', true]);
+
+  const stale = await browser.tab().press('Delete group');
+  await (await browser.press('Delete group')).press('Delete group');
+  expect(browser.text).toContain('There are no groups yet.');
+  await browser.press('Create group', { name: '__proto__' });
+  expect((await stale.press('Delete group')).status).toBe(404);
+});
+
+test('what can hand out a role through a group needs a recent sign-in', async () => {
+  const tenant = await inConsole();
+  const { browser, path } = tenant;
+  const { login } = await managedPerson(site, tenant);
+  const { id } = await site.must(`POST ${path}/groups`, { name: 'Sales' });
+  await browser.open(`/admin${path}/groups/${id}`);
+  const confirming = await browser.tab().press('Delete group');
+  wait(11 * 60_000);
+  const pages = [
+    await browser.tab().press('Add to group', { member: login }),
+    await browser.tab().press('Rename', { name: 'Owners' }),
+    await confirming.press('Delete group'),
+  ];
+  for (const page of pages) expect(page.controls).toContain('Sign in with a passkey');
+  expect((await site.must(`GET ${path}/groups/Sales/members`)).items).toEqual([]);
+});
+
 test('the last day of a filter is included', async () => {
   const { browser, path } = await inConsole();
   const [{ at }] = (await site.must(`GET ${path}/events?type=tenant-created`)).items;

@@ -45,8 +45,10 @@ async function furnishedTenant() {
   await updateAccount(site.core, await findAccount(site.core, member.id), (account) =>
     withMembership(account, slug, { onHold: true }),
   );
-  const [group, emptyGroup] = [`Group-of-${slug}`, `Nobody-of-${slug}`];
-  for (const name of [group, emptyGroup]) await site.must(`POST ${path}/groups`, { name });
+  const groups = [`Group of ${slug}`, `Empty group of ${slug}`];
+  const [{ id: group }, { id: emptyGroup }] = await Promise.all(
+    groups.map((name) => site.must(`POST ${path}/groups`, { name })),
+  );
   await site.must(`PUT ${path}/groups/${group}/members/${member.id}`);
   const ids = {
     barred: former.id,
@@ -59,20 +61,28 @@ async function furnishedTenant() {
     clients: client.client_id,
   };
   const contents = [`Name of ${slug}`, `token of ${slug}`, login, formerLogin, address, REDIRECT];
-  return { ...tenant, ids, group, emptyGroup, contents: [...contents, group, emptyGroup] };
+  return { ...tenant, ids, login, group, emptyGroup, contents: [...contents, ...groups] };
 }
 
 function pathIn({ slug, ids, group, emptyGroup }, { method, path }) {
+  const adds = method === 'PUT' || (method === 'POST' && path.endsWith('/members'));
   return path
     .replace(':slug', slug)
-    .replace(/:name|:group/, encodeURIComponent(method === 'PUT' ? emptyGroup : group))
+    .replace(/:name|:group/, adds ? emptyGroup : group)
     .replace(/(\w+)\/:id/, (_, kind) => `${kind}/${ids[kind]}`);
 }
 
 /** Enough for any operation, and any form. The operator's requests below prove it. */
-function fieldsFor({ slug }) {
+function fieldsFor({ slug, group, login }) {
   const fields = { name: 'Changed', level: 'mfa', role: 'admin', login: freshLogin() };
-  return { ...fields, slug: `${slug}-2`, tenant: slug, redirect_uris: [REDIRECT] };
+  return {
+    ...fields,
+    slug: `${slug}-2`,
+    tenant: slug,
+    group,
+    member: login,
+    redirect_uris: [REDIRECT],
+  };
 }
 
 function bodyFor({ method, input }, tenant) {
@@ -89,6 +99,7 @@ function askApi(api, operation, tenant) {
 async function askConsole({ browser, csrf }, { method, path }, tenant) {
   const url = site.issuer + pathIn(tenant, { method, path });
   const fields = new URLSearchParams({ ...fieldsFor(tenant), csrf });
+  if (path.endsWith('/groups/add')) fields.set('group', tenant.emptyGroup);
   if (!path.includes(':slug')) fields.delete('role');
   const upload = new FormData();
   upload.set('csrf', csrf);

@@ -39,6 +39,16 @@ export async function startAdminSite(options = {}) {
   return { ...site, api, must };
 }
 
+export const DEVICE_GRANT = 'urn:ietf:params:oauth:grant-type:device_code';
+
+/** The options of a site whose settings give this tenant an app with the device flow. */
+export function withDeviceApp(tenant) {
+  return {
+    clients: { tv: { tenant, grant_types: ['authorization_code', DEVICE_GRANT] } },
+    provider: { features: { deviceFlow: { enabled: true } } },
+  };
+}
+
 /** A new tenant, with an `api` that uses its own token. */
 export async function newTenant(site, slug = `t-${randomBytes(4).toString('hex')}`) {
   const path = `/tenants/${slug}`;

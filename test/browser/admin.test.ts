@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { addMembers } from '../admin/many-members.js';
-import { startAdminSite } from '../admin/operator.js';
+import { startAdminSite, withDeviceApp } from '../admin/operator.js';
 import { control, fill, openPage, plugIn, press } from '../support/browser.js';
 import { HAS_CHROMIUM, launchChromium } from '../support/chromium.js';
 
@@ -19,7 +19,7 @@ const VIEWS = [
 let site: Awaited<ReturnType<typeof startAdminSite>>;
 let chromium: Awaited<ReturnType<typeof launchChromium>>;
 beforeAll(async () => {
-  site = await startAdminSite({ branding: { name: 'Northwind' } });
+  site = await startAdminSite({ branding: { name: 'Northwind' }, ...withDeviceApp('acme') });
   if (HAS_CHROMIUM) chromium = await launchChromium();
 }, 180_000);
 afterAll(() => Promise.all([chromium?.close(), site.close()]));
@@ -80,6 +80,14 @@ test.runIf(HAS_CHROMIUM)(
     await press(page, 'Create account');
     await go('Issue a recovery link', 'Issue a recovery link', 'confirm');
     await go('Issue a recovery link', 'sam@example.com', 'member');
+    await press(page, 'Groups');
+    await site.must('POST /tenants/acme/groups', { name: 'Kundenbetreuungsabteilungsleitung/Süd' });
+    await fill(page, 'Name', 'Sales');
+    await go('Create group', 'Groups', 'groups');
+    await press(page, 'Sales');
+    await fill(page, 'Email or username', 'sam@example.com');
+    await go('Add to group', 'Sales', 'group');
+    await go('sam@example.com', 'sam@example.com', 'member-in-groups');
     await go('Recovery links', 'Recovery links', 'recovery-links');
 
     await go('Policy', 'Policy', 'policy');

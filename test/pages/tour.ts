@@ -76,10 +76,16 @@ export async function tour(site, locale = 'en') {
   await see('recovery-password', await helped.press('Use a password instead'));
   await see('dead-link', await new Visitor().open(`${site.issuer}/passkeys/link/gone`));
 
-  const { url } = await inviteMember(site.core, await steps.newTenant(site), { role: 'admin' });
+  const north = await steps.newTenant(site);
+  const { url } = await inviteMember(site.core, north, { role: 'admin' });
   await see('invitation', await new Visitor().open(url));
   await see('invitation-signed-in', await browser.open(url));
   await see('account-full', await browser.press('Accept invitation'));
+  const admin = await browser.tab().open(`${site.issuer}/admin/tenants/${north.slug}/groups`);
+  await see('groups', await admin.press('Create group', { name: 'Sales' }));
+  await admin.press('Sales');
+  await see('group', await admin.press('Add to group', { member: login }));
+  await see('group-member', await admin.press(login));
   await steps.amend(site, robin, { tenantsWords: [{ tenant: 'south', since: 0 }] });
   await second.open(
     (await inviteMember(site.core, await steps.newTenant(site), { role: 'member' })).url,

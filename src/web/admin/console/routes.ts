@@ -4,6 +4,7 @@ import { readUpload } from './frame/upload.js';
 import { ACCOUNT_ROUTES } from './pages/accounts.js';
 import { CLIENT_ROUTES } from './pages/clients.js';
 import { EVENT_ROUTES } from './pages/events.js';
+import { GROUP_ROUTES } from './pages/groups.js';
 import { INVITATION_ROUTES } from './pages/invitations.js';
 import { MEMBER_ROUTES } from './pages/members.js';
 import { POLICY_ROUTES } from './pages/policy.js';
@@ -15,6 +16,7 @@ export const CONSOLE_ROUTES: readonly ConsoleRoute[] = [
   ...TENANT_ROUTES,
   ...TOKEN_ROUTES,
   ...MEMBER_ROUTES,
+  ...GROUP_ROUTES,
   ...POLICY_ROUTES,
   ...INVITATION_ROUTES,
   ...RECOVERY_LINK_ROUTES,

@@ -14,6 +14,7 @@ export interface AdminVisit extends SignedIn {
   /** The parameters of the path. One that the path does not have is empty. */
   slug: string;
   id: string;
+  group: string;
   upload?: Uint8Array;
 }
 
@@ -69,8 +70,15 @@ export function inConsole(route: ConsoleRoute): Handler<Visit & Pick<AdminVisit,
 
     const actor = `${account.operator ? 'operator' : 'admin'}:${account.login}`;
     const acting = actingAs(core, { kind: 'person', account, proofs }, actor);
-    const { slug = '', id = '' } = visit.params;
-    const refusal = await route.handle({ ...member, acting, slug, id, upload: visit.upload });
+    const { slug = '', id = '', group = '' } = visit.params;
+    const refusal = await route.handle({
+      ...member,
+      acting,
+      slug,
+      id,
+      group,
+      upload: visit.upload,
+    });
     if (refusal?.reason === 'sign-in-again') {
       goSignIn(member, { returnTo, level: 'mfa', prompt: 'login' });
     } else if (refusal) {

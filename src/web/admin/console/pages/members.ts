@@ -1,3 +1,4 @@
+import { listGroups } from '../../../../admin/groups/groups.js';
 import { isOperator } from '../../../../admin/operation/authority.js';
 import { liftMemberSuspension } from '../../../../admin/people/access.js';
 import {
@@ -6,6 +7,7 @@ import {
   listHeldMembers,
 } from '../../../../admin/people/holds.js';
 import {
+  exportMembers,
   listMembers,
   removeMember,
   setRole,
@@ -13,8 +15,9 @@ import {
 } from '../../../../admin/people/members.js';
 import { listMemberRecoveryLinks } from '../../../../admin/people/open-links.js';
 import { showAdoption } from '../../../../admin/tenants/adoption.js';
-import type { Outcome } from '../../../../outcomes/outcome.js';
+import type { Outcome, Refusal } from '../../../../outcomes/outcome.js';
 import { notice } from '../../../page/respond.js';
+import { sendCsv } from '../../send-csv.js';
 import { segments } from '../frame/chart.js';
 import { confirmRoutes, type Subject } from '../frame/confirm.js';
 import { type AdminHandler, type AdminVisit, type ConsoleRoute, filled } from '../frame/console.js';
@@ -44,15 +47,30 @@ const showMembers: AdminHandler = async (admin) => {
   });
 };
 
-const showOne: AdminHandler = async (admin) => {
+const download: AdminHandler = async (admin) => {
+  const exported = await exportMembers.run(admin, filled(queryOf(admin), ['search', 'group']));
+  if (!exported.ok) return exported;
+  sendCsv(admin.ctx, exported);
+  return undefined;
+};
+
+export async function showMemberPage(
+  admin: AdminVisit,
+  message?: Refusal,
+): Promise<Refusal | undefined> {
   const member = await showMember.run(admin);
   if (!member.ok) return member;
+  const groups = await listGroups.run(admin);
+  if (!groups.ok) return groups;
   return show(admin, 'member', {
+    message,
     member,
+    ownGroups: groups.items.filter(({ name }) => member.groups.includes(name)),
+    otherGroups: groups.items.filter(({ name }) => !member.groups.includes(name)),
     links: await listMemberRecoveryLinks.run(admin, { accountId: member.id }),
     isSelf: member.id === admin.account.id,
   });
-};
+}
 
 async function findMember(admin: AdminVisit): Promise<Outcome<Subject>> {
   const member = await showMember.run(admin);
@@ -74,7 +92,8 @@ const liftBarred: AdminHandler = async (admin) => {
 
 export const MEMBER_ROUTES: ConsoleRoute[] = [
   { method: 'GET', path: '/admin/tenants/:slug', handle: showMembers },
-  { method: 'GET', path: MEMBER_PATH, handle: showOne },
+  { method: 'GET', path: '/admin/tenants/:slug/members.csv', handle: download },
+  { method: 'GET', path: MEMBER_PATH, handle: showMemberPage },
   {
     method: 'POST',
     path: '/admin/tenants/:slug/barred/:id/lift',

@@ -29,6 +29,7 @@ const FIELDS = [
   'aaguids',
   'maxSessionMinutes',
   'forbidRememberedBrowsers',
+  'forbidDeviceFlow',
   'graceDays',
 ];
 
@@ -46,6 +47,7 @@ function policyFrom(fields: Fields): Outcome<{ input: PolicyInput }> {
     keys: deviceBound || aaguids ? { deviceBound, aaguids } : undefined,
     maxSessionMinutes: fields.maxSessionMinutes && Number(fields.maxSessionMinutes),
     forbidRememberedBrowsers: fields.forbidRememberedBrowsers ? true : undefined,
+    forbidDeviceFlow: fields.forbidDeviceFlow ? true : undefined,
     graceDays: Number(fields.graceDays ?? 0),
   });
 }
@@ -61,6 +63,7 @@ function fieldsOf(policy: PolicyView, now: number): Fields {
     aaguids: keys?.aaguids?.join('\n') ?? '',
     maxSessionMinutes: String(policy.maxSessionMinutes ?? ''),
     forbidRememberedBrowsers: policy.forbidRememberedBrowsers ? 'yes' : '',
+    forbidDeviceFlow: policy.forbidDeviceFlow ? 'yes' : '',
     graceDays: String(daysLeft ?? (isFirst ? SUGGESTED_GRACE_DAYS : 0)),
   };
 }

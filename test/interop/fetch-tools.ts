@@ -2,7 +2,14 @@
 import { findChromium } from '../support/chromium.js';
 import { findMongod } from '../support/find-mongod.js';
 import { findKeycloak } from '../support/keycloak.js';
-import { builtGoApp, DEBIAN, fromDebian, pythonWithAuthlib } from './tools.js';
+import {
+  builtGoApp,
+  CONDA_FORGE,
+  DEBIAN,
+  fromCondaForge,
+  fromDebian,
+  pythonWithAuthlib,
+} from './tools.js';
 
 await Promise.all([
   findChromium(),
@@ -11,4 +18,5 @@ await Promise.all([
   builtGoApp(),
   pythonWithAuthlib(),
   ...Object.keys(DEBIAN).map(fromDebian),
+  ...Object.keys(CONDA_FORGE).map(fromCondaForge),
 ]);

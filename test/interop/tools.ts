@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { findOrFetch } from '../support/conda-forge.js';
 import { installFromDebian } from '../support/debian.js';
 import { CACHE, run } from '../support/services.js';
 
@@ -19,6 +20,15 @@ export async function fromDebian(name) {
   if (!existsSync(DEBIAN[name])) await installFromDebian(name);
   return DEBIAN[name];
 }
+
+export const CONDA_FORGE = {
+  'oauth2-proxy': { version: '7.15.1', variable: 'OAUTH2_PROXY_PATH' },
+  gitea: { version: '1.25.5', variable: 'GITEA_PATH' },
+  vault: { version: '2.0.1', variable: 'VAULT_PATH' },
+};
+
+export const fromCondaForge = (name) =>
+  findOrFetch(name, CONDA_FORGE[name].version, CONDA_FORGE[name].variable);
 
 /** A Python that has Authlib, in a virtual environment of its own. */
 export async function pythonWithAuthlib() {

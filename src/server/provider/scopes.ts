@@ -2,6 +2,7 @@ import type Provider from 'oidc-provider';
 import { type Client, errors, type KoaContextWithOIDC } from 'oidc-provider';
 import { registeredItself } from '../../oidc/clients/client-settings.js';
 import { beforeChecks, type Parameters } from '../../oidc/internals/ready-server/parameters.js';
+import { noteRefusal } from '../../oidc/request/refusal-note.js';
 
 // The provider keeps to the letter of OpenID Connect, and most apps do not. What it would drop or
 // refuse is noted before its checks, and put right after them.
@@ -51,6 +52,17 @@ export function settleScopes(ctx: KoaContextWithOIDC, scope: unknown, client: Cl
   }
   if (getsOfflineAccess(client, original, parameters)) scopes.add('offline_access');
   parameters.scope = [...scopes].join(' ');
+  if (original.includes('offline_access') && !client.grantTypeAllowed('refresh_token')) {
+    // The request goes on, as the specification says, and the app never learns why it cannot refresh.
+    const cause = "offline_access was left out: the client's grant_types lack refresh_token";
+    const { clientId } = client;
+    noteRefusal(ctx, {
+      client: clientId,
+      endpoint: 'authorization',
+      error: 'scope_ignored',
+      cause,
+    });
+  }
 
   // Anyone can register under any name, so an earlier consent may have been another program's.
   if (route === 'authorization' && registeredItself(client)) {

@@ -42,7 +42,13 @@ policy:
 # metrics:
 #   port: 9464                       # Prometheus, at /metrics; off by default
 
-# OpenID Connect client metadata, and skip_consent, min_level, tenant and refresh_in_session.
+# APIs that check JWT access tokens by themselves. A client lists those that it may call.
+# apis:
+#   - audience: https://api.example.com
+#     scopes: [orders:read]
+# dynamicClients: false              # true lets MCP clients and the like register themselves
+
+# OpenID Connect client metadata, with the additions in docs/settings.md.
 clients:
   - client_id: app
     client_secret: change-me
@@ -51,3 +57,5 @@ clients:
     grant_types: [authorization_code, refresh_token]
     skip_consent: true               # your own app: nobody is asked to allow it
     # min_level: mfa
+    # allowed_groups: [north:editors]
+    # apis: [https://api.example.com]

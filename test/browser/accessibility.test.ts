@@ -1,4 +1,3 @@
-import axe from 'axe-core';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { useSite } from '../account/scene.js';
 import { amend } from '../account/steps.js';
@@ -6,30 +5,10 @@ import { show, TOURED, tour } from '../pages/tour.js';
 import { HAS_CHROMIUM } from '../support/chromium.js';
 import { appPerson, nextCode, passwordPerson } from '../support/people.js';
 import { startSite } from '../support/site.js';
+import { inLightAndDark, overflow, PHONE, WCAG_22_AA } from './axe.js';
 import { useChromium } from './use-chromium.js';
 
-const WCAG_22_AA = ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa'];
-const PHONE = { viewport: { width: 320, height: 640 } };
 const A_WHOLE_TOUR = 300_000;
-
-async function violations(page, runOnly) {
-  const result = await page.evaluate(
-    (only) => window.axe.run({ runOnly: only, resultTypes: ['violations'] }),
-    runOnly,
-  );
-  return result.violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
-}
-
-/** Only colours differ in the dark. */
-async function inLightAndDark(page, rules) {
-  await page.evaluate(axe.source);
-  await page.emulateMedia({ colorScheme: 'light' });
-  const light = await violations(page, rules);
-  await page.emulateMedia({ colorScheme: 'dark' });
-  return [...light, ...(await violations(page, ['color-contrast', 'link-in-text-block']))];
-}
-
-const overflow = (page) => page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
 
 describe.skipIf(!HAS_CHROMIUM)('pages in Chromium', { timeout: 90_000 }, () => {
   const site = useSite(TOURED);

@@ -50,6 +50,19 @@ export const LIMITS = {
       'an address is mailed 10 links of a kind an hour, then one as each expires, and still gets its notices',
     ],
   },
+  "A member's groups in one tenant; a tenant's groups": {
+    'admin/groups.test.ts': [
+      'hold the number of groups, and a full tenant can still rename one',
+      "keep a member's groups within a token, in a race and through a rename",
+    ],
+  },
+  'Clients that register themselves': {
+    'apps/self-registration.test.ts': [
+      'is limited for each network, on all nodes together, for an hour',
+      'is limited for all together',
+      'is refused for %j',
+    ],
+  },
   'Requests from one address or IPv6 /64': {
     'limits/counts.test.ts': [
       'get 429 past the limit, until the minute is over, whatever they claim to be',

@@ -43,9 +43,7 @@ policy:
 #   port: 9464                       # Prometheus, at /metrics; off by default
 
 # APIs that check JWT access tokens by themselves. A client lists those that it may call.
-# apis:
-#   - audience: https://api.example.com
-#     scopes: [orders:read]
+# apis: [{ audience: https://api.example.com, scopes: [orders:read] }]
 # dynamicClients: false              # true lets MCP clients and the like register themselves
 
 # OpenID Connect client metadata, with the additions in docs/settings.md.

@@ -80,6 +80,17 @@ describe('sign-out', () => {
     expect(await isSignedIn(person)).toBe(true);
   });
 
+  it("by an app's back end ends the hint's session, and no other", async () => {
+    const person = await passkeyPerson(site);
+    const elsewhere = { browser: await afterPasskey(site.app, person) };
+    const { id_token } = await tokensOf(person, site.app);
+    await new Visitor().open(signOutUrl(site.app, id_token));
+    await fetch(signOutUrl(site.app, id_token.replace(/[^.]+$/, 'AAAA')));
+    expect(await isSignedIn(person)).toBe(true);
+    expect((await fetch(signOutUrl(site.app, id_token))).status).toBe(200);
+    expect([await isSignedIn(person), await isSignedIn(elsewhere)]).toEqual([false, true]);
+  });
+
   it('takes no hint that was altered, and no address that is not registered', async () => {
     const person = await passkeyPerson(site);
     const { id_token } = await tokensOf(person, site.app);

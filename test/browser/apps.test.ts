@@ -60,6 +60,7 @@ describe.skipIf(!HAS_CHROMIUM)("the ready server's own pages in Chromium", () =>
     await page.getByLabel('Email or username').fill(login);
     await page.getByLabel('Password', { exact: true }).fill(password);
     await press('Sign in');
+    await press('Not now');
     await page.getByRole('heading', { name: 'The device is connected' }).waitFor();
     await check(page, 'device-connected');
     expect((await device.poll()).claims().amr).toEqual(['pwd']);

@@ -11,7 +11,8 @@ import {
 import {
   allowRedirects,
   alsoCompare,
-  hintIsOfSession,
+  hintedAccount,
+  hintIsOf,
   nameSessionsInIdTokens,
 } from '../../src/oidc/internals/ready-server/client-checks.js';
 import {
@@ -91,7 +92,8 @@ describe("a client's checks", () => {
   });
 
   it('put the session in an ID token, by which a sign-out knows it', async () => {
-    const logoutSource = (ctx) => void Object.assign(ctx, { body: String(hintIsOfSession(ctx)) });
+    const logoutSource = (ctx) =>
+      void Object.assign(ctx, { body: `${hintedAccount(ctx)} ${hintIsOf(ctx, ctx.oidc.session)}` });
     const op = await plainProvider({ features: { rpInitiatedLogout: { logoutSource } } });
     const hint = async () => (await op.authorize().then(op.tokens)).id_token;
     await op.signIn();
@@ -99,7 +101,7 @@ describe("a client's checks", () => {
     nameSessionsInIdTokens(op.provider);
     const known = async (token) =>
       (await op.browser.open(`/session/end?id_token_hint=${token}`)).html;
-    expect([await known(await hint()), await known(without)]).toEqual(['true', 'false']);
+    expect([await known(await hint()), await known(without)]).toEqual(['ada true', 'ada false']);
   });
 });
 

@@ -28,6 +28,7 @@ import { providerConfiguration } from './configuration.js';
 import { allowRepeatedRefresh } from './refresh-window.js';
 import { keepRefusals, watchRefusals } from './refusals.js';
 import { noteScopes } from './scopes.js';
+import { signOutFromBackEnds } from './sign-out.js';
 
 export interface Parts {
   settings: ServerSettings;
@@ -71,12 +72,14 @@ function checkUnique(clients: ClientMetadata[]): void {
 }
 
 /** Where apps expect more than the provider's configuration can say. */
-function meetConventions(settings: ServerSettings, { core, provider }: Site): void {
+function meetConventions(settings: ServerSettings, site: Site): void {
+  const { core, provider } = site;
   noteScopes(provider);
   allowRepeatedRefresh(core, provider, settings.lifetimes.refreshReuseSeconds);
   allowRedirects(provider, allowsAnyPort);
   acceptUnencodedSecrets(provider);
   nameSessionsInIdTokens(provider);
+  signOutFromBackEnds(site);
   watchRefusals(settings, provider);
 }
 

@@ -43,11 +43,11 @@ beforeAll(() =>
   }),
 );
 
-async function startProxy(context, { onlyEditors = false, flags = [] } = {}) {
+async function startProxy(context, { onlyEditors = false, more = '', flags = [] } = {}) {
   const program = await need(context, fromCondaForge('oauth2-proxy'));
   const [usual, allowedGroups] = stage.manual.toml;
   const config = join(newFolder(), 'oauth2-proxy.cfg');
-  writeFileSync(config, onlyEditors ? usual + allowedGroups : usual);
+  writeFileSync(config, usual + (onlyEditors ? allowedGroups : '') + more);
   const local = [
     `--config=${config}`,
     `--http-address=${new URL(PROXY).host}`,
@@ -157,5 +157,14 @@ test('the sign-out link ends both sessions, and asks nothing', async (context) =
 
   await browser.open(stage.manual.text[0].trim());
   expect([browser.status, browser.url]).toEqual([403, `${PROXY}/`]);
+  expect((await atSignIn(browser)).controls).toContain('Sign in with a passkey');
+});
+
+test('so does its own sign-out, with backend_logout_url', async (context) => {
+  await startProxy(context, { more: stage.manual.toml[2] });
+  const browser = await signedIn(await editor());
+  toldToApp(browser);
+
+  await browser.open(`${PROXY}/oauth2/sign_out`);
   expect((await atSignIn(browser)).controls).toContain('Sign in with a passkey');
 });

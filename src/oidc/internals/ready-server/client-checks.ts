@@ -1,4 +1,4 @@
-import Provider, { type Client, type KoaContextWithOIDC } from 'oidc-provider';
+import Provider, { type Client, type KoaContextWithOIDC, type Session } from 'oidc-provider';
 
 /** The provider asks `redirectUriAllowed` for a request, and again before it sends an error there. */
 export function allowRedirects(
@@ -35,10 +35,15 @@ export function nameSessionsInIdTokens({ Client: { prototype } }: Provider): voi
   prototype.includeSid = () => true;
 }
 
-/** By the time of `logoutSource`, `IdTokenHint` has been verified and its client loaded. */
-export function hintIsOfSession({ oidc }: KoaContextWithOIDC): boolean {
-  const { session, client, entities } = oidc;
-  const { sid }: { sid?: unknown } = entities.IdTokenHint?.payload ?? {};
-  const own = client && session?.authorizations?.[client.clientId]?.sid;
+/** The entity `IdTokenHint` is there before it is verified, and the client only afterwards. */
+export function hintedAccount({ oidc }: KoaContextWithOIDC): string | undefined {
+  const { sub }: { sub?: unknown } = oidc.entities.IdTokenHint?.payload ?? {};
+  return oidc.client && typeof sub === 'string' ? sub : undefined;
+}
+
+/** A session has a `sid` for each client, which is what that client's ID tokens carry. */
+export function hintIsOf({ oidc }: KoaContextWithOIDC, session: Session): boolean {
+  const { sid }: { sid?: unknown } = oidc.entities.IdTokenHint?.payload ?? {};
+  const own = oidc.client && session.authorizations?.[oidc.client.clientId]?.sid;
   return sid !== undefined && sid === own;
 }

@@ -3,7 +3,7 @@ import type { Core } from '../core/core.js';
 import { LOCALES } from '../text/locales.js';
 import { ENROL_PARAMETER } from './authorization/demand.js';
 import { loadGrant } from './authorization/grants.js';
-import { interactionsFor } from './authorization/prompts.js';
+import { interactionsFor } from './authorization/interactions.js';
 import { withClientSettings } from './clients/client-settings.js';
 import { featuresSparingOwnClient, isOwnClient, ownClient } from './clients/own-client-metadata.js';
 import { adapterFor } from './host/adapter.js';

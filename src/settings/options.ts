@@ -22,6 +22,8 @@ export interface PasskeysOptions {
   directory?: Directory;
   /** With `host`, the host keeps its sign-in page, and the plugin's step follows when needed. */
   login?: 'plugin' | 'host';
+  /** The level that a value of `acr` in the host's own `login` result stands for. */
+  hostAcr?: Record<string, 'single' | 'mfa' | 'phr'>;
   /** The issuer's host by default, or a domain above it. Changing it strands every passkey. */
   rpId?: string;
   /** Other origins that may use the RP ID, published at `/.well-known/webauthn`. */
@@ -89,6 +91,9 @@ const optionsSchema = z.strictObject({
     .refine(hasPasswordCheckOrNone, 'make verifyPassword a function, or leave it out')
     .optional(),
   login: z.enum(['plugin', 'host']).default('plugin'),
+  hostAcr: z
+    .record(z.string().regex(/^\S+$/, 'use no spaces'), z.enum(['single', 'mfa', 'phr']))
+    .default({}),
   mail: settingsShape.mail.unwrap().extend({ send: hook }).prefault({}),
   requiredLevel: hook,
   tenantsOf: hook,

@@ -78,6 +78,7 @@ export interface Settings extends Parsed {
   rpId: string;
   signUp: 'open' | 'invite' | 'closed';
   login: 'plugin' | 'host';
+  hostAcr: Record<string, 'single' | 'mfa' | 'phr'>;
   /** The name on pages, in mail and in authenticators. */
   serviceName: string;
   /** The issuer's origin, and its path without a closing slash. */

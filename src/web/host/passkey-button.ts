@@ -1,5 +1,5 @@
 import type { Core } from '../../core/core.js';
-import { signInPath } from '../../oidc/authorization/prompts.js';
+import { signInPath } from '../../oidc/authorization/interactions.js';
 import { firstLocale } from '../../text/locales.js';
 import { translator } from '../../text/translator.js';
 import type { Assets } from '../assets/assets.js';

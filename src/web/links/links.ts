@@ -1,6 +1,6 @@
 import { readLink } from '../../accounts/links.js';
 import { readInvitation } from '../../accounts/memberships/invitations.js';
-import { signInPath } from '../../oidc/authorization/prompts.js';
+import { signInPath } from '../../oidc/authorization/interactions.js';
 import { OPENING_LINK, ownSignInUrl } from '../../oidc/clients/own-client.js';
 import { isWaiting } from '../../oidc/internals/interaction-model.js';
 import { HOUR } from '../../runtime/clock.js';

@@ -1,5 +1,5 @@
 import type { Client } from 'oidc-provider';
-import { APP_COOKIE } from '../../oidc/authorization/prompts.js';
+import { APP_COOKIE } from '../../oidc/authorization/interactions.js';
 import { homeOf } from '../../oidc/clients/client-settings.js';
 import { OWN_CLIENT_ID } from '../../oidc/clients/own-client.js';
 import { readCookie } from '../../oidc/request/cookies.js';

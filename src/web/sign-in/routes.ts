@@ -1,7 +1,7 @@
 import { errors } from 'oidc-provider';
 import { declineOffer } from '../../accounts/sign-in/offers.js';
 import { errorFor } from '../../oidc/authorization/authorization-check.js';
-import { signInPath } from '../../oidc/authorization/prompts.js';
+import { signInPath } from '../../oidc/authorization/interactions.js';
 import { OPENING_LINK, ownReturnPath } from '../../oidc/clients/own-client.js';
 import { SetupError } from '../../outcomes/errors.js';
 import { refuse } from '../../outcomes/outcome.js';

@@ -2,7 +2,7 @@ import { errors, type Interaction, type InteractionResults } from 'oidc-provider
 import type { Door } from '../../../accounts/notices.js';
 import type { Recovery } from '../../../accounts/recovery/recovery.js';
 import type { Device } from '../../../accounts/sign-in/offers.js';
-import { signInPath } from '../../../oidc/authorization/prompts.js';
+import { signInPath } from '../../../oidc/authorization/interactions.js';
 import { keepProgress, keepResult, progressIn } from '../../../oidc/internals/interaction-model.js';
 import { type Handover, handoverIn } from '../../../oidc/internals/kept-proofs.js';
 import { findClient } from '../../../oidc/sessions/sessions.js';

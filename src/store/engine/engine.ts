@@ -18,6 +18,7 @@ export interface MongooseConnection {
 export interface EngineOptions {
   prefix: string;
   clock: Clock;
+  onProgress?: (progress: { collection: string; done: number; total: number }) => void;
 }
 
 /**

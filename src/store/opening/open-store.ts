@@ -16,6 +16,8 @@ export interface StoreOptions {
   prefix?: string;
   /** Decides what has expired. */
   clock?: Clock;
+  /** Told how far the migration of an older format has come, collection by collection. */
+  onProgress?: (progress: { collection: string; done: number; total: number }) => void;
 }
 
 /**
@@ -24,12 +26,12 @@ export interface StoreOptions {
  */
 export async function openStore(
   target: string | MongooseConnection,
-  { prefix = 'passkeys_', clock = systemClock }: StoreOptions = {},
+  { prefix = 'passkeys_', clock = systemClock, onProgress }: StoreOptions = {},
 ): Promise<Store> {
   if (typeof prefix !== 'string' || !/^([a-z]\w{0,39})?$/i.test(prefix)) {
     throw new SetupError('store: the prefix is a letter and up to 39 letters, digits or "_"');
   }
-  return storeOn(await openEngine(target, { prefix, clock }), clock);
+  return storeOn(await openEngine(target, { prefix, clock, onProgress }), clock);
 }
 
 function storeOn(engine: Engine, clock: Clock): Store {

@@ -17,7 +17,7 @@ export interface Store {
 }
 
 export interface StoreReport {
-  engine: 'mongodb' | 'sqlite';
+  engine: 'mongodb' | 'postgres' | 'sqlite';
   version: string;
   replicated: boolean;
   missingIndexes: string[];

@@ -56,7 +56,7 @@ it.each([
   ],
   [client({ tenant: 'north', role_map: { south: ['x'] } }), /role_map has south, and/],
 ])('the start stops, with one line, at %j', async (written, line) => {
-  const store = await openStore(storeUrl('sqlite'));
+  const store = await openStore(storeUrl());
   const file = writeSettings({ issuer: 'https://id.example.com', secret: SECRET, ...written });
   const error = await loadSettings(file)
     .then((settings) => mountWithoutListening(settings, store))

@@ -12,7 +12,7 @@ import { relyingParty } from '../support/relying-party.js';
 import { endProcesses, SECRET, writeSettings } from '../support/server-process.js';
 import { freePort } from '../support/services.js';
 import { listen } from '../support/site.js';
-import { storeUrl } from '../support/stores.js';
+import { ENGINE, storeUrl } from '../support/stores.js';
 import { Visitor } from '../support/visitor.js';
 
 export const DEVICE = 'urn:ietf:params:oauth:grant-type:device_code';
@@ -31,7 +31,7 @@ function balancer(ports) {
 }
 
 /** The ready server in this process. `clients` adds to or changes a usual web app, by ID. */
-export async function startApps({ clients = {}, engine = 'sqlite', nodes = 1, ...settings } = {}) {
+export async function startApps({ clients = {}, engine = ENGINE, nodes = 1, ...settings } = {}) {
   const received = [];
   const apps = await listen((request, response) => {
     received.push(request.url);

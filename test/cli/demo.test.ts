@@ -31,7 +31,7 @@ describe.skipIf(!HAS_CHROMIUM)('the demo', () => {
       const port = await freePortPair();
       const demo = await startDemo({
         OIDC_PASSKEYS_PORT: String(port),
-        OIDC_PASSKEYS_STORE: engine === 'mongodb' ? storeUrl(engine) : undefined,
+        OIDC_PASSKEYS_STORE: engine === 'sqlite' ? undefined : storeUrl(engine),
       });
       expect(demo.app).toBe(`http://localhost:${port + 1}`);
       expect(demo.output().toLowerCase()).toContain(`kept in ${engine}`);

@@ -14,7 +14,7 @@ import {
   writeSettings,
 } from '../support/server-process.js';
 import { freePort } from '../support/services.js';
-import { ENGINES, storeUrl } from '../support/stores.js';
+import { ALL_ENGINES, storeUrl } from '../support/stores.js';
 
 afterAll(endProcesses);
 
@@ -31,7 +31,7 @@ const NO_RELAY = { smtp: `smtp://127.0.0.1:${await freePort()}`, from: 'auth@exa
 
 const like = (pattern: RegExp) => expect.stringMatching(pattern);
 
-describe.each(ENGINES)('on %s', (engine) => {
+describe.each(ALL_ENGINES)('on %s', (engine) => {
   it('passes a sound server, and finds a wrong secret and mail password', async ({
     onTestFinished,
   }) => {
@@ -82,7 +82,7 @@ describe.concurrent('doctor says how to fix', () => {
   });
 
   it('a clock that is off, and keys of another RP ID', async ({ onTestFinished }) => {
-    const [port, store] = [await freePort(), storeUrl('sqlite')];
+    const [port, store] = [await freePort(), storeUrl()];
     const issuer = `http://localhost:${port}`;
     const ahead = createServer((_, response) => {
       response.setHeader('Date', new Date(Date.now() + 600_000).toUTCString());
@@ -111,7 +111,7 @@ describe.concurrent('doctor says how to fix', () => {
     const issuer = `http://localhost:${await freePort()}`;
     const config = writeSettings({
       issuer,
-      store: storeUrl('sqlite'),
+      store: storeUrl(),
       secret: SECRET,
       ...settings,
     });
@@ -124,7 +124,7 @@ describe.concurrent('doctor says how to fix', () => {
   ])('metadata only if it is old (%s)', async (nextUpdate, finding) => {
     const config = writeSettings({
       issuer: `http://localhost:${await freePort()}`,
-      store: storeUrl('sqlite'),
+      store: storeUrl(),
       secret: SECRET,
       attestation: { metadata: await file(metadataOf([{ aaguid: 'model' }], nextUpdate)) },
     });

@@ -26,7 +26,7 @@ it('--config may stand anywhere, and listing makes no key', async () => {
   const config = writeSettings({
     issuer: 'https://id.example.com',
     secret: SECRET,
-    store: storeUrl('sqlite'),
+    store: storeUrl(),
   });
   const runs = await Promise.all([
     runCli(['--config', config, 'keys', 'list', '--json']),

@@ -3,6 +3,7 @@ import Database from 'libsql';
 import { vi } from 'vitest';
 import { Routes } from '../../src/web/page/routes.js';
 import { startReadyServer } from '../limits/ready-server.js';
+import { storeUrl } from '../support/stores.js';
 import { mutatedCookies, printable, text } from './mutations.js';
 
 export interface Request {
@@ -70,11 +71,13 @@ function rewindable(file: string) {
 /** The ready server, with the routes that it registered. */
 export async function startTarget(settings = {}) {
   const registered = vi.spyOn(Routes.prototype, 'on');
-  const site = await startReadyServer(settings);
+  // Only SQLite can be rewound quickly enough, after each of thousands of requests.
+  const store = storeUrl('sqlite');
+  const site = await startReadyServer({ ...settings, store });
   const routes = registered.mock.calls.map(([method, path]) => ({ method, path }));
   registered.mockRestore();
 
-  const { mark, rewind, close } = rewindable(site.file);
+  const { mark, rewind, close } = rewindable(store.slice('sqlite:'.length));
   const events = [];
   site.passkeys.on('*', (event) => events.push(event));
 

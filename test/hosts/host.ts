@@ -120,7 +120,7 @@ export async function startHost({
   const issuer = origin + path;
   const logs = [];
   const log = (fields, message) => logs.push({ message, ...fields });
-  const store = await openStore(storeUrl('sqlite'));
+  const store = await openStore(storeUrl());
   const passkeys = await createPasskeys({
     issuer,
     store,

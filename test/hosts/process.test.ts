@@ -2,7 +2,7 @@ import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { run } from '../support/services.js';
 import { SECRET } from '../support/site.js';
-import { ENGINES, HAS_MONGOD, storeUrl } from '../support/stores.js';
+import { ALL_ENGINES, HAS_MONGOD, storeUrl } from '../support/stores.js';
 
 const cwd = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -28,7 +28,7 @@ test('importing prints nothing, sets no global and starts nothing', async () => 
   expect({ stdout, stderr }).toEqual({ stdout: 'unchanged', stderr: '' });
 });
 
-test.each(ENGINES)(
+test.each(ALL_ENGINES)(
   'on %s the process ends after close, however often it is called',
   async (engine) => {
     const { stdout } = await runModule(

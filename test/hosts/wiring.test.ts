@@ -10,7 +10,7 @@ import { Visitor } from '../support/visitor.js';
 import { HOST_PAGES, hostAdapter, hostPeople, hostSignsIn, startHost } from './host.js';
 
 const issuer = 'https://id.example.com';
-const store = await openStore(storeUrl('sqlite'));
+const store = await openStore(storeUrl());
 const options = { issuer, store, secrets: [SECRET] };
 const passkeys = await createPasskeys(options);
 const { directory } = hostPeople();

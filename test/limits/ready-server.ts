@@ -1,12 +1,12 @@
-import { join } from 'node:path';
 import { pino } from 'pino';
 import { coreOf } from '../../src/plugin/core-of.js';
 import { loadSettings } from '../../src/server/settings/load.js';
 import { startServer } from '../../src/server/start-server.js';
 import { relyingParty } from '../support/relying-party.js';
-import { endProcesses, newFolder, SECRET, writeSettings } from '../support/server-process.js';
+import { endProcesses, SECRET, writeSettings } from '../support/server-process.js';
 import { freePort } from '../support/services.js';
 import { listen } from '../support/site.js';
+import { storeUrl } from '../support/stores.js';
 
 export const ADMIN_TOKEN = 'the-token-of-the-operator';
 
@@ -22,12 +22,11 @@ export async function startReadyServer(settings = {}) {
     skip_consent: true,
   };
   const issuer = `http://localhost:${await freePort()}`;
-  const file = join(newFolder(), 'auth.db');
   const written = writeSettings({
     issuer,
     secret: SECRET,
     adminToken: ADMIN_TOKEN,
-    store: `sqlite:${file}`,
+    store: storeUrl(),
     limits: { perAddressPerMinute: 0 },
     clients: [client, { ...client, client_id: 'asks', skip_consent: false }],
     ...settings,
@@ -39,7 +38,6 @@ export async function startReadyServer(settings = {}) {
 
   return {
     issuer,
-    file,
     client,
     errors,
     mails,

@@ -6,7 +6,8 @@ import { findClaimant } from '../../src/accounts/repository.js';
 import { openStore } from '../../src/index.js';
 import { DAY } from '../../src/runtime/clock.js';
 import { newPasskey, passwordPerson } from '../support/people.js';
-import { ENGINES, storeUrl } from '../support/stores.js';
+import { sql } from '../support/postgres.js';
+import { ALL_ENGINES, storeUrl } from '../support/stores.js';
 import { Visitor } from '../support/visitor.js';
 import { startReadyServer } from './ready-server.js';
 
@@ -19,6 +20,14 @@ const ROWS = {
     );
     db.close();
     return rows;
+  },
+  postgres(url) {
+    const schema = new URL(url).searchParams.get('schema');
+    const selects = ['records', 'spent', 'documents', 'events'].map(
+      (table) =>
+        `SELECT '${table}' AS kind, expires_at::float AS "expiresAt" FROM ${schema}.passkeys_${table}`,
+    );
+    return sql(url, `${selects.join(' UNION ALL ')} ORDER BY kind`);
   },
   async mongodb(url) {
     const client = new mongo.MongoClient(url);
@@ -58,7 +67,7 @@ async function visitAnonymously(site, login) {
   await site.core.background.settle();
 }
 
-describe.each(ENGINES)('on %s', { timeout: 120_000 }, (engine) => {
+describe.each(ALL_ENGINES)('on %s', { timeout: 120_000 }, (engine) => {
   it('all that an anonymous visitor stores expires, within the life of an event', async () => {
     const store = storeUrl(engine);
     const site = await startReadyServer({ store });
@@ -78,11 +87,11 @@ describe.each(ENGINES)('on %s', { timeout: 120_000 }, (engine) => {
     expect(latest).toBeLessThanOrEqual(Date.now() + 90 * DAY);
 
     // MongoDB goes by its own clock. `store/mongo-server.test.ts` watches it remove rows.
-    if (engine !== 'sqlite') return;
+    if (engine === 'mongodb') return;
     const later = await openStore(store, { clock: () => Date.now() + 91 * DAY });
     onTestFinished(() => later.close());
     await expect
-      .poll(async () => (await ROWS.sqlite(store)).length, { timeout: 60_000 })
+      .poll(async () => (await ROWS[engine](store)).length, { timeout: 60_000 })
       .toBe(lasting(before).length);
   });
 });

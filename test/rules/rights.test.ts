@@ -122,7 +122,7 @@ describe('a recovery link', () => {
   });
 
   test("is void once the operator's token that issued it is replaced", async () => {
-    const url = storeUrl('sqlite');
+    const url = storeUrl();
     const before = await startAdminSite({ url });
     const { id } = await before.must('POST /accounts', { login: 'kim' });
     const { pathname } = new URL((await before.must(`POST /accounts/${id}/recovery-link`)).url);

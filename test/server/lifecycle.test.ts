@@ -69,7 +69,7 @@ it('a request under way is answered before the server stops', async () => {
 });
 
 it('workers share the port, sum their metrics, are replaced, and stop together', async () => {
-  const [store, port] = [storeUrl('sqlite'), await freePort()];
+  const [store, port] = [storeUrl(), await freePort()];
   const server = await startServerProcess({ store, clients: [APP], workers: 2, metrics: { port } });
   const robin = await passkeyPerson(server);
   expect((await tokensFor(robin, await relyingParty(server.issuer, APP))).claims().acr).toBe('phr');

@@ -3,10 +3,10 @@ import { SetupError, UnavailableError } from '../../src/outcomes/errors.js';
 import { pendingMigrations } from '../../src/store/engine/format.js';
 import { openStore } from '../../src/store/opening/open-store.js';
 import { run } from '../support/services.js';
-import { ENGINES, storeUrl } from '../support/stores.js';
+import { ALL_ENGINES, storeUrl } from '../support/stores.js';
 import { open, times } from './open.js';
 
-describe.each(ENGINES)('opening and closing on %s', (engine) => {
+describe.each(ALL_ENGINES)('opening and closing on %s', (engine) => {
   it('finishes the writes under way, and keeps them for the next start', async () => {
     const url = storeUrl(engine);
     const store = await openStore(url);
@@ -45,7 +45,9 @@ describe.each(ENGINES)('opening and closing on %s', (engine) => {
 
 describe('a wrong setting', () => {
   it.each([
-    ['postgres://ada:hunter2@127.0.0.1/db', 'use sqlite:'],
+    ['mysql://ada:hunter2@127.0.0.1/db', 'use sqlite:'],
+    ['postgres://ada:hunter2@127.0.0.1:port/db', 'percent-encoded'],
+    ['postgresql://ada:hunter2/@127.0.0.1/db', 'percent-encoded'],
     ['./auth.db', 'use sqlite:'],
     [undefined, 'use sqlite:'],
     [{}, 'use sqlite:'],

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { openStore } from '../../src/store/opening/open-store.js';
 
 const url = process.argv[2];
-await import(url.startsWith('sqlite:') ? 'libsql' : 'mongoose');
+await import({ sqlite: 'libsql', mongodb: 'mongoose', postgres: 'pg' }[url.split(':')[0]]);
 console.log('ready');
 await once(process.stdin.resume(), 'end');
 

@@ -51,7 +51,7 @@ describe('the source', () => {
   });
 
   it('knows a database only in the store', () => {
-    const drivers = IMPORTS.filter(({ name }) => /^(mongoose|mongodb|libsql)\b/.test(name));
+    const drivers = IMPORTS.filter(({ name }) => /^(mongoose|mongodb|libsql|pg)\b/.test(name));
     expect([...new Set(drivers.map(({ file }) => partOf(file)))]).toEqual(['store']);
   });
 

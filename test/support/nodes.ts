@@ -4,14 +4,14 @@ import { createPasskeys, openStore } from '../../src/index.js';
 import { coreOf } from '../../src/plugin/core-of.js';
 import { relyingParty } from './relying-party.js';
 import { listen, QUIET, SECRET } from './site.js';
-import { storeUrl } from './stores.js';
+import { ENGINE, storeUrl } from './stores.js';
 
 /**
  * Nodes with one issuer and one store, which take requests in turn until the test ends. `restart`
  * replaces them with nodes that have other options.
  */
 export async function startNodes({
-  engine = 'sqlite',
+  engine = ENGINE,
   count = 1,
   clients = [],
   provider: extra = {},

@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { freePort } from './services.js';
+import { ENGINE, storeUrl } from './stores.js';
 
 /** The built command, so `npm run build` comes first. Nothing here needs Vitest. */
 export const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
@@ -140,7 +141,7 @@ export function runCli(args: string[], options?: CliOptions): Promise<Ended> {
 
 /**
  * Runs `oidc-passkeys serve` until it listens, by default on a free port of localhost, with
- * `SECRET` and SQLite. The log level must be `info` or `debug`.
+ * `SECRET` and the run's engine. The log level must be `info` or `debug`.
  */
 export async function startServerProcess(
   settings: Record<string, unknown> & { issuer?: string; port?: number } = {},
@@ -148,7 +149,8 @@ export async function startServerProcess(
 ): Promise<ServerProcess> {
   const port = settings.port ?? (await freePort());
   const issuer = settings.issuer ?? `http://localhost:${port}`;
-  const written = { secret: SECRET, dataDir: join(cwd, 'data'), ...settings, issuer, port };
+  const store = settings.store ?? (ENGINE === 'sqlite' ? undefined : storeUrl());
+  const written = { secret: SECRET, dataDir: join(cwd, 'data'), ...settings, store, issuer, port };
   const config = writeSettings(written, cwd);
   const server = spawnCli(['serve', '--config', config], { env, cwd });
   await server.waitFor(/"msg":"listening"/);

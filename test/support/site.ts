@@ -6,7 +6,7 @@ import Provider from 'oidc-provider';
 import { createPasskeys, openStore } from '../../src/index.js';
 import { coreOf } from '../../src/plugin/core-of.js';
 import { relyingParty } from './relying-party.js';
-import { storeUrl } from './stores.js';
+import { ENGINE, storeUrl } from './stores.js';
 
 export const SECRET = 'a-secret-for-tests-of-more-than-32-characters';
 
@@ -50,7 +50,7 @@ export async function listen(handler?) {
  * to `createPasskeys`.
  */
 export async function startSite({
-  engine = 'sqlite',
+  engine = ENGINE,
   url = storeUrl(engine),
   clients = {},
   provider: extra = {},

@@ -20,7 +20,7 @@ import { findTenant, tenantDocuments } from '../../src/tenants/tenant.js';
 import { exportStore } from '../../src/transfer/backup/writer.js';
 import { afterPasskey, afterPassword, keyPerson, newPasskey } from '../support/people.js';
 import { SECRET } from '../support/site.js';
-import { ENGINES, storeUrl } from '../support/stores.js';
+import { ALL_ENGINES, storeUrl } from '../support/stores.js';
 import { signInEveryWay } from './every-factor.js';
 import {
   accountsIn,
@@ -57,7 +57,7 @@ async function smallDeployment() {
 
 afterEach(() => vi.useRealTimers());
 
-it(`moves a deployment from ${[...ENGINES, 'sqlite'].join(' to ')} with every factor and token`, async () => {
+it(`moves a deployment from ${[...ALL_ENGINES, 'sqlite'].join(' to ')} with every factor and token`, async () => {
   async function siteOn(engine, file) {
     const url = storeUrl(engine);
     const core = await newCore({ url });
@@ -70,7 +70,7 @@ it(`moves a deployment from ${[...ENGINES, 'sqlite'].join(' to ')} with every fa
   await person.browser.ceremony('Add a passkey', person.passkey);
   const first = await (await afterPasskey(site.app, person)).tokens();
 
-  for (const engine of [...ENGINES.slice(1), 'sqlite']) {
+  for (const engine of [...ALL_ENGINES.slice(1), 'sqlite']) {
     const spent = person.codes.at(-1);
     await signInEveryWay(site, person);
     const file = await exported(site.core);

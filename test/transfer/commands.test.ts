@@ -10,14 +10,14 @@ import {
   spawnCli,
   writeSettings,
 } from '../support/server-process.js';
-import { ENGINES, storeUrl } from '../support/stores.js';
+import { ENGINE, ENGINES, storeUrl } from '../support/stores.js';
 import { accountsIn, HASH, newCore, TOTP_SECRET } from './importing.js';
 
 // Each command is a new process, which a busy machine is slow to start.
 vi.setConfig({ testTimeout: 180_000 });
 afterAll(endProcesses);
 
-function deployment(files = {}, engine = 'sqlite') {
+function deployment(files = {}, engine = ENGINE) {
   const [cwd, url] = [newFolder(), storeUrl(engine)];
   const config = writeSettings({ issuer: 'http://localhost:3000', secret: SECRET, store: url });
   for (const [name, content] of Object.entries(files)) writeFileSync(join(cwd, name), content);

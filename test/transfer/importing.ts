@@ -6,13 +6,13 @@ import { openStore } from '../../src/store/opening/open-store.js';
 import { importFile } from '../../src/transfer/import-file.js';
 import { PASSWORD } from '../support/people.js';
 import { SECRET, startSite } from '../support/site.js';
-import { storeUrl } from '../support/stores.js';
+import { ENGINE, storeUrl } from '../support/stores.js';
 
 export const HASH = hashSync(PASSWORD, 4);
 export const TOTP_SECRET = 'JBSWY3DPEHPK3PXP';
 
 /** An empty deployment with no pages, for this test. */
-export async function newCore({ engine = 'sqlite', url = storeUrl(engine), ...options } = {}) {
+export async function newCore({ engine = ENGINE, url = storeUrl(engine), ...options } = {}) {
   const store = await openStore(url);
   onTestFinished(() => store.close());
   return createCore({ issuer: 'http://localhost:3000', store, secrets: [SECRET], ...options });

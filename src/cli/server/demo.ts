@@ -11,6 +11,8 @@ import type { MailMessage } from '../../settings/hooks/mail-message.js';
 import type { ConfigOption } from '../deployment/with-core.js';
 import { stopSignal } from './stop-signal.js';
 
+const ENGINE_NAMES = { sqlite: 'SQLite', mongodb: 'MongoDB', postgres: 'PostgreSQL' };
+
 function printMail({ to, subject, text }: MailMessage): void {
   console.log(`\nMail to ${to}: ${subject}\n\n${text.trimEnd().replace(/^(?=.)/gm, '  ')}\n`);
 }
@@ -33,7 +35,7 @@ async function welcome(
       ? ['', '  Become its first operator (works once, for an hour):', `  ${invitation.url}`]
       : []),
     '',
-    `  Data is kept in ${engine === 'sqlite' ? 'SQLite' : 'MongoDB'}. ${mail.smtp ? '' : 'Mail is printed here. '}Ctrl+C stops.`,
+    `  Data is kept in ${ENGINE_NAMES[engine]}. ${mail.smtp ? '' : 'Mail is printed here. '}Ctrl+C stops.`,
     '',
   ].join('\n');
 }

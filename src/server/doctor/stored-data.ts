@@ -22,6 +22,10 @@ export function failureOf(error: unknown): Finding {
 
 function checkDatabase({ engine, version, replicated }: StoreReport, issuer: string): Finding {
   if (engine === 'sqlite') return ok('database', `SQLite ${version}, for one machine`);
+  // A managed service replicates where PostgreSQL cannot see it, so having no standby is no warning.
+  if (engine === 'postgres') {
+    return ok('database', `PostgreSQL ${version}${replicated ? ', replicated' : ''}`);
+  }
   if (replicated) return ok('database', `MongoDB ${version}, replicated`);
   return isLocalhost(new URL(issuer).hostname)
     ? ok('database', `MongoDB ${version}, standalone`)
@@ -88,7 +92,7 @@ export async function checkStoredData(
   try {
     store = await openStore(settings.store);
     const report = await store.inspect();
-    const offset = report.engine === 'mongodb' ? report.time - Date.now() : undefined;
+    const offset = report.engine === 'sqlite' ? undefined : report.time - Date.now();
     const findings = [
       checkDatabase(report, settings.plugin.issuer),
       checkIndexes(report),

@@ -7,13 +7,21 @@ import { Gate } from '../engine/gate.js';
 import { storedKey } from '../engine/keys.js';
 import { recordsIn } from '../engine/records.js';
 import { toTime } from '../engine/values.js';
+import type { PostgresPool } from '../postgres/pool.js';
 import { COLLECTIONS, type Collection, type Store } from '../store.js';
 
-export type { MongooseConnection };
+export type { MongooseConnection, PostgresPool };
+
+type Target = string | MongooseConnection | PostgresPool;
 
 export interface StoreOptions {
   /** Starts the name of every collection or table. `passkeys_` by default. */
   prefix?: string;
+  /**
+   * On PostgreSQL, the schema of the tables, which is created if need be. By default it is the
+   * URL's `schema` parameter, or else found on the `search_path`.
+   */
+  schema?: string;
   /** Decides what has expired. */
   clock?: Clock;
   /** Told how far the migration of an older format has come, collection by collection. */
@@ -21,17 +29,18 @@ export interface StoreOptions {
 }
 
 /**
- * Opens `sqlite:./path.db`, a `mongodb://` or `mongodb+srv://` URL, or the database of a mongoose
- * connection, and brings its tables and indexes up to date. Rejects with `SetupError`.
+ * Opens `sqlite:./path.db`, a `mongodb://`, `mongodb+srv://` or `postgres://` URL, or the database
+ * of a mongoose connection or a `pg` pool, and brings its tables and indexes up to date. Rejects
+ * with `SetupError`.
  */
 export async function openStore(
-  target: string | MongooseConnection,
-  { prefix = 'passkeys_', clock = systemClock, onProgress }: StoreOptions = {},
+  target: Target,
+  { prefix = 'passkeys_', schema, clock = systemClock, onProgress }: StoreOptions = {},
 ): Promise<Store> {
   if (typeof prefix !== 'string' || !/^([a-z]\w{0,39})?$/i.test(prefix)) {
     throw new SetupError('store: the prefix is a letter and up to 39 letters, digits or "_"');
   }
-  return storeOn(await openEngine(target, { prefix, clock, onProgress }), clock);
+  return storeOn(await openEngine(target, { prefix, schema, clock, onProgress }), clock);
 }
 
 function storeOn(engine: Engine, clock: Clock): Store {
@@ -68,24 +77,35 @@ function perCollection(make: (name: Collection) => DocumentTable): Engine['docum
 }
 
 async function openEngine(
-  target: string | MongooseConnection,
-  options: EngineOptions,
+  target: Target,
+  options: EngineOptions & Pick<StoreOptions, 'schema'>,
 ): Promise<Engine> {
   if (typeof target === 'string' && target.startsWith('sqlite:')) {
     const { openSqlite } = await import('../sqlite/engine.js');
     return openSqlite(target.replace(/^sqlite:(\/\/)?/, ''), options);
   }
-  const isMongo =
-    typeof target === 'string'
-      ? /^mongodb(\+srv)?:\/\//.test(target)
-      : typeof target?.getClient === 'function';
-  if (isMongo) {
+  if (isMongo(target)) {
     const { openMongo } = await import('../mongo/engine.js');
     return openMongo(target, options);
   }
+  if (isPostgres(target)) {
+    const { openPostgres } = await import('../postgres/engine.js');
+    return openPostgres(target, options);
+  }
   // The target is not repeated, since it may hold a password.
   throw new SetupError(
-    'store: use sqlite:./path.db, mongodb://host/database, mongodb+srv://host/database ' +
-      'or a mongoose connection',
+    'store: use sqlite:./path.db, mongodb://host/database, mongodb+srv://host/database, ' +
+      'postgres://host/database, a mongoose connection or a pg Pool',
   );
+}
+
+function isMongo(target: Target): target is `mongodb${string}` | MongooseConnection {
+  if (typeof target === 'string') return /^mongodb(\+srv)?:\/\//.test(target);
+  return typeof Object(target).getClient === 'function';
+}
+
+/** A single `Client` has `connect` too, but only a pool counts its connections. */
+function isPostgres(target: string | PostgresPool): boolean {
+  if (typeof target === 'string') return /^postgres(ql)?:\/\//.test(target);
+  return typeof target?.connect === 'function' && typeof target.totalCount === 'number';
 }

@@ -50,6 +50,20 @@ export function documentsContract(the: Subject) {
     expect((await accounts().getByKey('k3'))?.id).toBe('heir');
   });
 
+  it('moves a document in its lists when its sort key changes, and not on a stale write', async () => {
+    const write = (id: string, version: number, sortKey: string) =>
+      accounts().write(id, version, {}, { sortKey, groups: ['moved'], keys: [`at-${sortKey}`] });
+    await Promise.all([write('mover', 0, 'a'), write('stayer', 0, 'b')]);
+    expect([await write('mover', 1, 'c'), await write('mover', 1, 'a')]).toEqual([
+      'written',
+      'stale',
+    ]);
+    const pages = await idsByPage((after) => accounts().list({ group: 'moved', after, limit: 1 }));
+    expect(pages).toEqual([['stayer'], ['mover']]);
+    expect((await accounts().getByKey('at-c'))?.id).toBe('mover');
+    expect(await accounts().getByKey('at-a')).toBeUndefined();
+  });
+
   it('starts an expired document again from version 0', async () => {
     await accounts().write('brief', 0, 1, { keys: ['brief'], expiresAt: the.now + 1 });
     the.now += 1;

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { CursorError } from '../../../src/store/store.js';
+import { anEvent } from '../open.js';
 import { idsByPage, type Subject } from './subject.js';
 
 const EDGES = [
@@ -37,6 +38,8 @@ export function inputContract(the: Subject) {
       "'; --",
       '$json',
       '__proto__',
+      'NULL',
+      '{"a",\\}',
       long,
       `${long}y`,
     ];
@@ -64,6 +67,35 @@ export function inputContract(the: Subject) {
       const pages = await idsByPage((after) => invitations.list({ prefix, after, limit: 5 }));
       expect(pages.flat()).toEqual(ids.filter((id) => id.startsWith(prefix)));
     }
+  });
+
+  it('keeps the longest keys apart and in order, though they differ only at their end', async () => {
+    const tokens = the.store.documents('apiTokens');
+    const { records, events } = the.store;
+    // Four bytes a character in no pattern, so that no database can compress it to fit an index.
+    const points = fc.sample(fc.integer({ min: 0x10000, max: 0x10fff0 }), {
+      seed: 1,
+      numRuns: 2047,
+    });
+    const start = String.fromCodePoint(...points);
+    const texts = [...'abcdef'].map((end) => `${start}\0${end}`);
+    for (const text of texts.toReversed()) {
+      expect(await tokens.write(text, 0, {}, { keys: [text], groups: [start] })).toBe('written');
+      expect(await the.store.spend(text, the.now + 1)).toBe(true);
+      await records.put('Long', text, {}, { alias: text, grantId: text, accountId: text });
+    }
+    for (const text of texts) {
+      const event = anEvent(text, 1, { type: start, accountId: start, tenants: [start] });
+      await events.append(event, the.now + 1);
+      expect((await tokens.getByKey(text))?.id).toBe(text);
+      expect(await records.idsOfAccount('Long', text)).toEqual([text]);
+    }
+    const listed = await idsByPage((after) =>
+      tokens.list({ group: start, prefix: start, after, limit: 2 }),
+    );
+    expect(listed.flat()).toEqual(texts);
+    const logged = await idsByPage((after) => events.list({ tenant: start, after, limit: 2 }));
+    expect(logged.flat()).toEqual(texts.toReversed());
   });
 
   it.each([[{ $ne: '' }], [/./], [['a']], [null], [true]])(

@@ -6,6 +6,7 @@ import { signCookiesWith } from '../oidc/internals/koa-application.js';
 import type { Passkeys } from '../plugin/passkeys.js';
 import { systemClock } from '../runtime/clock.js';
 import { Keyring } from '../secrets/keyring.js';
+import { nowAndThen } from '../store/engine/progress.js';
 import { openStore } from '../store/opening/open-store.js';
 import { followSigningKeys } from './follow-keys.js';
 import { clientAddress } from './http/client-address.js';
@@ -81,7 +82,9 @@ export async function startServer(
   }
 
   try {
-    const store = await openStore(settings.store);
+    const store = await openStore(settings.store, {
+      onProgress: nowAndThen((progress) => logger.info(progress, 'migrating the store')),
+    });
     closers.push(store.close);
     const metrics = await startMetrics();
 

@@ -46,8 +46,8 @@ describe.skipIf(!HAS_MONGOD)('the MongoDB store', () => {
 
   it('refuses a newer format before it makes a collection', async () => {
     const connection = await hostConnection().asPromise();
-    await connection.db.collection('passkeys_format').insertOne({ _id: 'format', version: 2 });
-    await expect(openStore(connection)).rejects.toThrow(/^store: .*format 2.*upgrade/);
+    await connection.db.collection('passkeys_format').insertOne({ _id: 'format', version: 3 });
+    await expect(openStore(connection)).rejects.toThrow(/^store: .*format 3.*upgrade/);
     expect(await connection.listCollections()).toHaveLength(1);
   });
 

@@ -36,9 +36,9 @@ it('refuses a file that is no database, and leaves it as it is', async () => {
 
 it('refuses a newer format without changing a byte', async () => {
   const file = `${(await setUp()).file}.newer`;
-  new Database(file).exec('CREATE TABLE passkeys_format AS SELECT 2 AS version');
+  new Database(file).exec('CREATE TABLE passkeys_format AS SELECT 3 AS version');
   const before = readFileSync(file);
-  await expect(openStore(`sqlite:${file}`)).rejects.toThrow(/^store: .*format 2.*upgrade/);
+  await expect(openStore(`sqlite:${file}`)).rejects.toThrow(/^store: .*format 3.*upgrade/);
   expect(readFileSync(file)).toEqual(before);
 });
 

@@ -3,6 +3,7 @@ import { withCaller } from '../../core/core.js';
 import { coreOf } from '../../plugin/core-of.js';
 import { mountWithoutListening } from '../../server/provider/create-provider.js';
 import { loadSettings, localIssuer, type ServerSettings } from '../../server/settings/load.js';
+import { nowAndThen } from '../../store/engine/progress.js';
 import { openStore } from '../../store/opening/open-store.js';
 
 /** Every command's options have `config`, wherever `--config` stood on the line. */
@@ -23,7 +24,12 @@ export async function withCore<Result>(
   command: (core: MountedCore, settings: ServerSettings) => Promise<Result>,
 ): Promise<Result> {
   const settings = await commandSettings(options);
-  const store = await openStore(settings.store);
+  const store = await openStore(settings.store, {
+    // Standard output may be an export, or JSON for a program.
+    onProgress: nowAndThen(({ collection, done, total }) =>
+      console.error(`Migrating ${collection}: ${done} of ${total}`),
+    ),
+  });
   try {
     const { passkeys } = await mountWithoutListening(settings, store);
     const core = withCaller(coreOf(passkeys), { actor: 'cli' });

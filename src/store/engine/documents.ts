@@ -1,5 +1,5 @@
 import type { DocumentIndex, Documents, Versioned } from '../store.js';
-import type { DocumentRow, DocumentTable, NewDocument } from './engine.js';
+import type { DocumentTable, FoundDocument, NewDocument } from './engine.js';
 import {
   LOWEST,
   pair,
@@ -35,10 +35,10 @@ export function toDocument(
 }
 
 export function documentsIn<T>(table: DocumentTable): Documents<T> {
-  const toVersioned = ({ id, version, json }: DocumentRow): Versioned<T> => ({
-    id: textOf(id),
-    version,
-    data: JSON.parse(json),
+  const toVersioned = (found: FoundDocument): Versioned<T> => ({
+    id: textOf(found.id),
+    version: found.version,
+    data: 'json' in found ? JSON.parse(found.json) : (found.value as T),
   });
 
   return {

@@ -62,13 +62,13 @@ export interface RecordRow {
 }
 
 export interface DocumentTable {
-  get(id: Key): Promise<DocumentRow | undefined>;
-  getByKey(key: Key): Promise<DocumentRow | undefined>;
+  get(id: Key): Promise<FoundDocument | undefined>;
+  getByKey(key: Key): Promise<FoundDocument | undefined>;
   /** Writes if the stored version is the one before the document's. */
   write(document: NewDocument): Promise<WriteOutcome>;
   remove(id: Key, version?: number): Promise<boolean>;
   /** In rising order of position. */
-  list(group: Key, range: Range): Promise<DocumentRow[]>;
+  list(group: Key, range: Range): Promise<FoundDocument[]>;
 }
 
 export interface DocumentRow {
@@ -77,6 +77,13 @@ export interface DocumentRow {
   json: string;
   position: Key;
 }
+
+/** From an engine that keeps no JSON text. No other caller has the same `value`. */
+export interface ParsedDocument extends Omit<DocumentRow, 'json'> {
+  value: unknown;
+}
+
+export type FoundDocument = DocumentRow | ParsedDocument;
 
 export interface NewDocument extends DocumentRow {
   keys: Key[];

@@ -7,6 +7,9 @@ import { answerOf, isAway } from './faults.js';
 
 type Concern = typeof DURABLE | typeof REPLICATED;
 
+/** Some fields, or the whole of a row that has a `position`. */
+type Change = { $set: mongo.Document } | { document: mongo.Document };
+
 interface Outcome {
   matched: number;
   /** The code of each refused write, by its index. */
@@ -48,7 +51,7 @@ export function batchedWrite<Row extends Expiring>(
 export function batchedUpdateIf<Row extends Expiring>(
   { line }: Shared,
   collection: mongo.Collection<Row>,
-): (filter: mongo.Filter<Row> & { _id: Key }, change: mongo.Document) => Promise<boolean> {
+): (filter: mongo.Filter<Row> & { _id: Key }, change: Change) => Promise<boolean> {
   const write = batched(line, async (writes: mongo.AnyBulkWriteOperation<Row>[]) => {
     const { matched, refusals } = await send(collection, writes, DURABLE);
     // A server that let such an insert through would make a used code look unused.
@@ -61,10 +64,14 @@ export function batchedUpdateIf<Row extends Expiring>(
       throw new RefusedWrite(refusals.get(index));
     };
   });
-  return (filter, change) => {
-    const update: mongo.Document = { ...change, $setOnInsert: { _id: null } };
-    return write({ updateOne: { filter, update, upsert: true } });
-  };
+  return (filter, change) =>
+    write({ updateOne: { filter, update: neverInserting(change), upsert: true } });
+}
+
+function neverInserting(change: Change): mongo.Document {
+  if ('$set' in change) return { ...change, $setOnInsert: { _id: null } };
+  // What an upsert would insert has no position. `$literal` keeps text from being read as a path.
+  return [{ $replaceWith: { $cond: ['$position', { $literal: change.document }, { _id: null }] } }];
 }
 
 function send<Row extends Expiring>(

@@ -13,6 +13,8 @@ export interface Link {
 const DB_OPTIONS = {
   readPreference: 'primary',
   writeConcern: { w: 'majority' },
+  // Nor may a host's own settings hand numbers over in wrappers.
+  promoteValues: true,
 } as const;
 
 /** The driver gives up with the caller, so that an outage leaves no backlog of commands. */

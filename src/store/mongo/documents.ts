@@ -1,31 +1,37 @@
 import type { mongo } from 'mongoose';
-import type { DocumentRow, DocumentTable, NewDocument } from '../engine/engine.js';
+import type { DocumentTable, NewDocument, ParsedDocument } from '../engine/engine.js';
 import type { Key } from '../engine/keys.js';
 import { ifGiven } from '../engine/values.js';
-import type { WriteOutcome } from '../store.js';
+import type { Collection, WriteOutcome } from '../store.js';
 import { batchedUpdateIf } from './bulk-writes.js';
-import {
-  batchedFind,
-  DURABLE,
-  type Expiring,
-  expiredAt,
-  liveAt,
-  type Shared,
-  setting,
-} from './commands.js';
+import { batchedFind, DURABLE, type Expiring, expiredAt, liveAt, type Shared } from './commands.js';
 import { answerOf, isDuplicate, member } from './faults.js';
+import { codecOf } from './schemas/rows.js';
 import { WriteOrder } from './write-order.js';
 
+/** The value's own fields stand beside these. */
 interface Row extends Expiring {
-  version: number;
-  json: string;
+  __v?: number;
+  /** In place of `__v`, in a row of format 1. */
+  version?: number;
   position: Key;
   groups: Key[];
   keys?: Key[];
 }
 
-export function documentTable(documents: mongo.Collection<Row>, shared: Shared): DocumentTable {
+export function documentTable(
+  documents: mongo.Collection<Row>,
+  collection: Collection,
+  shared: Shared,
+): DocumentTable {
   const { clock } = shared;
+  const codec = codecOf(collection);
+  const toRow = (row: Row): ParsedDocument => ({
+    id: row._id,
+    version: row.__v ?? Number(row.version),
+    position: row.position,
+    value: codec.valueIn(row),
+  });
   const order = new WriteOrder();
   const byId = batchedFind(
     shared,
@@ -46,7 +52,7 @@ export function documentTable(documents: mongo.Collection<Row>, shared: Shared):
     const filter = { _id: document.id, ...expiredAt(clock()) };
     try {
       await answerOf(
-        documents.replaceOne(filter, toStored(document), { ...DURABLE, upsert: true }),
+        documents.replaceOne(filter, toStored(document, collection), { ...DURABLE, upsert: true }),
       );
       return 'written';
     } catch (error) {
@@ -56,10 +62,10 @@ export function documentTable(documents: mongo.Collection<Row>, shared: Shared):
   }
 
   async function update(document: NewDocument): Promise<WriteOutcome> {
-    const filter = { _id: document.id, version: document.version - 1, ...liveAt(clock()) };
-    const fields = { keys: undefined, expiresAt: undefined, ...toStored(document) };
+    const filter = { _id: document.id, ...atVersion(document.version - 1), ...liveAt(clock()) };
+    const replacement = { _id: document.id, ...toStored(document, collection) };
     try {
-      return (await updateIf(filter, setting(fields))) ? 'written' : 'stale';
+      return (await updateIf(filter, { document: replacement })) ? 'written' : 'stale';
     } catch (error) {
       if (!isDuplicate(error)) throw error;
       return 'key-taken';
@@ -82,7 +88,11 @@ export function documentTable(documents: mongo.Collection<Row>, shared: Shared):
     write: (document) => order.run([document.id], () => write(document)),
     remove: (id, version) =>
       order.run([id], async () => {
-        const filter = { _id: id, ...(version !== undefined && { version }), ...liveAt(clock()) };
+        const filter = {
+          _id: id,
+          ...(version !== undefined && atVersion(version)),
+          ...liveAt(clock()),
+        };
         return (await answerOf(documents.deleteOne(filter, DURABLE))).deletedCount === 1;
       }),
     async list(group, { from, to, limit }) {
@@ -93,18 +103,21 @@ export function documentTable(documents: mongo.Collection<Row>, shared: Shared):
   };
 }
 
-export function toStored({ version, json, position, groups, keys, expiresAt }: NewDocument) {
+function atVersion(version: number): Pick<mongo.Filter<Row>, '$or'> {
+  return { $or: [{ __v: version }, { version }] };
+}
+
+export function toStored(
+  { version, json, position, groups, keys, expiresAt }: NewDocument,
+  collection: Collection = 'accounts',
+): Omit<Row, '_id'> {
   return {
-    version,
-    json,
+    ...codecOf(collection).fieldsOf(json),
+    __v: version,
     position,
     groups,
     // Two empty lists would collide in the unique index.
     ...(keys.length > 0 && { keys }),
     ...(expiresAt !== undefined && { expiresAt: new Date(expiresAt) }),
   };
-}
-
-function toRow({ _id, version, json, position }: Row): DocumentRow {
-  return { id: _id, version, json, position };
 }

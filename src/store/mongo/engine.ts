@@ -13,14 +13,15 @@ import { missingIndexes, prepareSchema } from './schema.js';
 
 export async function openMongo(
   target: string | MongooseConnection,
-  { prefix, clock }: EngineOptions,
+  options: EngineOptions,
 ): Promise<Engine> {
-  const { db, close } = await prepared(target, prefix);
+  const { prefix, clock } = options;
+  const { db, close } = await prepared(target, options);
   const shared = { clock, line: new Line() };
   return {
     records: recordTable(db.collection(`${prefix}records`), shared),
     events: eventTable(db.collection(`${prefix}events`), shared),
-    documents: (name) => documentTable(db.collection(prefix + name), shared),
+    documents: (name) => documentTable(db.collection(prefix + name), name, shared),
     spend: spendingIn(db.collection(`${prefix}spent`), shared),
     ping: async () => void (await answerOf(db.command({ ping: 1 }, { readPreference: 'primary' }))),
     inspect: () => answerOf(report(db, prefix)),
@@ -28,11 +29,14 @@ export async function openMongo(
   };
 }
 
-async function prepared(target: string | MongooseConnection, prefix: string): Promise<Link> {
+async function prepared(
+  target: string | MongooseConnection,
+  options: EngineOptions,
+): Promise<Link> {
   let link: Link | undefined;
   try {
     link = await (typeof target === 'string' ? connect(target) : borrow(target));
-    await prepareSchema(link.db, prefix);
+    await prepareSchema(link.db, options);
     return link;
   } catch (error) {
     await link?.close();

@@ -4,9 +4,9 @@ import type { Key } from '../engine/keys.js';
 import { batchedWrite } from './bulk-writes.js';
 import { type Expiring, liveAt, REPLICATED, type Shared } from './commands.js';
 import { answerOf, isDuplicate } from './faults.js';
+import { eventFields, eventJson } from './schemas/rows.js';
 
 interface Row extends Expiring {
-  json: string;
   type: Key;
   account?: Key;
   tenants?: Key[];
@@ -17,14 +17,13 @@ export function eventTable(events: mongo.Collection<Row>, shared: Shared): Event
   const write = batchedWrite(shared, events, REPLICATED);
 
   return {
-    async append({ position, json, type, account, tenants, expiresAt }) {
+    async append(event) {
+      const { position, type, expiresAt } = event;
       const document = {
         _id: position,
-        json,
         type,
+        ...eventFields(event),
         expiresAt: new Date(expiresAt),
-        ...(account !== undefined && { account }),
-        ...(tenants.length > 0 && { tenants }),
       };
       try {
         await write({ insertOne: { document } });
@@ -45,7 +44,7 @@ export function eventTable(events: mongo.Collection<Row>, shared: Shared): Event
       const rows = await answerOf(
         events.find(filter, { sort: { _id: -1 }, limit, hint }).toArray(),
       );
-      return rows.map(({ _id, json }) => ({ position: _id, json }));
+      return rows.map((row) => ({ position: row._id, json: eventJson(row) }));
     },
   };
 }

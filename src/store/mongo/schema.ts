@@ -1,47 +1,50 @@
 import type { mongo } from 'mongoose';
-import { SECOND } from '../../runtime/clock.js';
-import { REMOVAL_DELAY } from '../engine/engine.js';
+import type { EngineOptions } from '../engine/engine.js';
 import { pendingMigrations } from '../engine/format.js';
-import { COLLECTIONS } from '../store.js';
 import { DURABLE } from './commands.js';
 import { answerOf, member } from './faults.js';
+import { convertFormat1 } from './migration.js';
+import { SCHEMAS } from './schemas/collections.js';
 
-/** There is no lock, so a step must be safe to repeat, and to run on two nodes at once. */
-const MIGRATIONS: readonly ((db: mongo.Db, prefix: string) => Promise<void>)[] = [
-  // Format 1 needs nothing but its indexes, which also make the collections.
-  async () => {},
-];
+interface Format {
+  _id: 'format';
+  version: number;
+  /** The format that the database was made in. Rows of that format may be left, or be added. */
+  since?: number;
+}
+
+/** Format 1 kept each value as JSON text, and format 2 keeps it as fields. */
+const FORMATS = ['text', 'fields'];
 
 const NAMESPACE_NOT_FOUND = 26;
 
-/** An index of only the rows that have `field`, named after it. */
-function by(field: string, then = {}, options = {}): mongo.IndexDescription {
-  const partialFilterExpression = { [field]: { $exists: true } };
-  return { name: field, key: { [field]: 1, ...then }, partialFilterExpression, ...options };
-}
+const INDEXES = Object.entries(SCHEMAS).map(
+  ([name, schema]): [string, mongo.IndexDescription[]] => [
+    name,
+    // The two libraries each have their own types for the same keys and options.
+    schema.indexes().map(([key, options]) => ({ ...options, key }) as mongo.IndexDescription),
+  ],
+);
 
-const EXPIRY = by('expiresAt', {}, { expireAfterSeconds: REMOVAL_DELAY / SECOND });
-const OF_DOCUMENTS = [EXPIRY, by('keys', {}, { unique: true }), by('groups', { position: 1 })];
-
-const INDEXES: [collection: string, indexes: mongo.IndexDescription[]][] = Object.entries({
-  records: [EXPIRY, by('alias'), by('grant'), by('account')],
-  spent: [EXPIRY],
-  events: [EXPIRY, by('account', { _id: 1 }), by('tenants', { _id: 1 })],
-  ...Object.fromEntries(COLLECTIONS.map((name) => [name, OF_DOCUMENTS])),
-});
-
-export async function prepareSchema(db: mongo.Db, prefix: string): Promise<void> {
-  const formats = db.collection<{ _id: string; version: number }>(`${prefix}format`);
-  const stored = await answerOf(formats.findOne({ _id: 'format' }));
+export async function prepareSchema(db: mongo.Db, options: EngineOptions): Promise<void> {
+  const { prefix } = options;
+  const { since = 1 } = await raiseFormat(db.collection<Format>(`${prefix}format`));
   // No deadline from here on: rewriting data or building an index takes as long as it takes.
-  for (const { format, migrate } of pendingMigrations(MIGRATIONS, stored ? stored.version : 0)) {
-    await migrate(db, prefix);
-    const options = { ...DURABLE, upsert: true };
-    await formats.updateOne({ _id: 'format' }, { $max: { version: format } }, options);
-  }
+  if (since === 1) await convertFormat1(db, options);
   await Promise.all(
     INDEXES.map(([name, indexes]) => db.collection(prefix + name).createIndexes(indexes)),
   );
+}
+
+/** Before any row changes, so that no older node starts on data that is half converted. */
+async function raiseFormat(formats: mongo.Collection<Format>): Promise<Format> {
+  const stored = await answerOf(formats.findOne({ _id: 'format' }));
+  const isCurrent = pendingMigrations(FORMATS, stored ? stored.version : 0).length === 0;
+  if (stored && isCurrent) return stored;
+  const version = FORMATS.length;
+  const change = { $max: { version }, $setOnInsert: { since: version } };
+  await formats.updateOne({ _id: 'format' }, change, { ...DURABLE, upsert: true });
+  return raiseFormat(formats);
 }
 
 export async function missingIndexes(db: mongo.Db, prefix: string): Promise<string[]> {

@@ -15,7 +15,7 @@ function statements(prefix: string) {
   const documents = `${prefix}documents`;
   const keys = `${prefix}document_keys`;
   const groups = `${prefix}document_groups`;
-  const select = 'SELECT id, version, json, d.position';
+  const select = 'SELECT id, revision AS version, data AS json, d.position';
   const byKey = `FROM ${keys} k JOIN ${documents} d ON number = document
     WHERE k.collection = ? AND key = ? AND ${LIVE}`;
   const byId = `WHERE collection = ? AND id = ? AND ${LIVE}`;
@@ -25,18 +25,18 @@ function statements(prefix: string) {
     list: `${select} FROM ${groups} g JOIN ${documents} d ON number = document
       WHERE g.collection = ? AND name = ? AND g.position >= ? AND g.position < ? AND ${LIVE}
       ORDER BY g.position LIMIT ?`,
-    current: `SELECT number, version, index_digest AS digest FROM ${documents} ${byId}`,
+    current: `SELECT number, revision AS version, index_digest AS digest FROM ${documents} ${byId}`,
     holder: `SELECT id ${byKey}`,
-    update: `UPDATE ${documents} SET version = ?, json = ?, expires_at = ? WHERE number = ?`,
+    update: `UPDATE ${documents} SET revision = ?, data = ?, expires_at = ? WHERE number = ?`,
     clear: `DELETE FROM ${documents} WHERE collection = ? AND id = ?`,
     insert: `INSERT INTO ${documents}
-      (collection, id, version, json, expires_at, position, index_digest)
+      (collection, id, revision, data, expires_at, position, index_digest)
       VALUES (?, ?, ?, ?, ?, ?, ?)`,
     evict: `DELETE FROM ${documents}
       WHERE number = (SELECT document FROM ${keys} WHERE collection = ? AND key = ?)`,
     addKey: `INSERT INTO ${keys} VALUES (?, ?, last_insert_rowid())`,
     addGroup: `INSERT INTO ${groups} VALUES (?, ?, ?, last_insert_rowid())`,
-    remove: `DELETE FROM ${documents} ${byId} AND version = coalesce(?, version)`,
+    remove: `DELETE FROM ${documents} ${byId} AND revision = coalesce(?, revision)`,
   };
 }
 

@@ -17,7 +17,7 @@ export async function openSqlite(path: string, options: EngineOptions): Promise<
   const db = new Connection(database);
   const stopSweeping = startSweeping(db, options);
   const spend = `INSERT INTO ${prefix}spent VALUES (?1, ?2)
-    ON CONFLICT (key) DO UPDATE SET expires_at = ?2 WHERE expires_at <= ?3`;
+    ON CONFLICT (id) DO UPDATE SET expires_at = ?2 WHERE expires_at <= ?3`;
 
   return {
     records: recordTable(db, options),

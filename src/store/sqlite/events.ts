@@ -4,7 +4,7 @@ import type { Connection } from './connection.js';
 export function eventTable(db: Connection, { prefix, clock }: EngineOptions): EventTable {
   const events = `${prefix}events`;
   const tenants = `${prefix}event_tenants`;
-  const insert = `INSERT INTO ${events} (position, expires_at, type, account, json)
+  const insert = `INSERT INTO ${events} (position, expires_at, type, account, data)
     VALUES (?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`;
   const addTenant = `INSERT INTO ${tenants} (position, tenant) VALUES (?, ?)`;
 
@@ -25,7 +25,7 @@ export function eventTable(db: Connection, { prefix, clock }: EngineOptions): Ev
       const columns = (['tenant', 'account', 'type'] as const).filter(
         (name) => filter[name] !== undefined,
       );
-      const sql = `SELECT position, json FROM ${source(filter)}
+      const sql = `SELECT position, data AS json FROM ${source(filter)}
         WHERE ${columns.map((name) => `${name} = ? AND `).join('')}
         position >= ? AND position < ? AND expires_at > ? ORDER BY position DESC LIMIT ?`;
       const values = columns.map((name) => filter[name] ?? null);

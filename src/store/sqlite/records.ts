@@ -5,18 +5,18 @@ import { LIVE } from './schema.js';
 
 export function recordTable(db: Connection, { prefix, clock }: EngineOptions): RecordTable {
   const records = `${prefix}records`;
-  const select = `SELECT json, consumed_at AS consumedAt FROM ${records}`;
+  const select = `SELECT data AS json, consumed_at AS consumedAt FROM ${records}`;
   const sql = {
-    put: `INSERT INTO ${records} (key, json, expires_at, alias, grant, account)
-      VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT (key)
-      DO UPDATE SET json = ?2, expires_at = ?3, alias = ?4, grant = ?5, account = ?6`,
-    get: `${select} WHERE key = ? AND ${LIVE}`,
+    put: `INSERT INTO ${records} (id, data, expires_at, alias, grant_id, account)
+      VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT (id)
+      DO UPDATE SET data = ?2, expires_at = ?3, alias = ?4, grant_id = ?5, account = ?6`,
+    get: `${select} WHERE id = ? AND ${LIVE}`,
     getByAlias: `${select} WHERE alias = ? AND ${LIVE} ORDER BY expires_at DESC NULLS FIRST LIMIT 1`,
-    keysOfAccount: `SELECT key FROM ${records} WHERE account = ? AND ${LIVE}`,
+    keysOfAccount: `SELECT id AS key FROM ${records} WHERE account = ? AND ${LIVE}`,
     consume: `UPDATE ${records} SET consumed_at = ?
-      WHERE key = ? AND consumed_at IS NULL AND ${LIVE}`,
-    remove: `DELETE FROM ${records} WHERE key = ?`,
-    removeByGrant: `DELETE FROM ${records} WHERE grant = ?`,
+      WHERE id = ? AND consumed_at IS NULL AND ${LIVE}`,
+    remove: `DELETE FROM ${records} WHERE id = ?`,
+    removeByGrant: `DELETE FROM ${records} WHERE grant_id = ?`,
   };
 
   return {

@@ -34,11 +34,21 @@ const MIGRATIONS: readonly ((prefix: string) => string)[] = [
       position TEXT REFERENCES ${prefix}events ON DELETE CASCADE, tenant TEXT,
       PRIMARY KEY (position, tenant)
     ) WITHOUT ROWID;`,
+  // No row changes. A node of format 1 that still runs names one of these columns in whatever it
+  // reads or writes, and so can do neither.
+  (prefix) => `
+    ALTER TABLE ${prefix}records RENAME key TO id;
+    ALTER TABLE ${prefix}records RENAME grant TO grant_id;
+    ALTER TABLE ${prefix}records RENAME json TO data;
+    ALTER TABLE ${prefix}spent RENAME key TO id;
+    ALTER TABLE ${prefix}documents RENAME version TO revision;
+    ALTER TABLE ${prefix}documents RENAME json TO data;
+    ALTER TABLE ${prefix}events RENAME json TO data`,
 ];
 
 const INDEXES: Record<string, string> = {
   records_by_alias: 'records (alias) WHERE alias IS NOT NULL',
-  records_by_grant: 'records (grant) WHERE grant IS NOT NULL',
+  records_by_grant: 'records (grant_id) WHERE grant_id IS NOT NULL',
   records_by_account: 'records (account) WHERE account IS NOT NULL',
   records_by_expiry: 'records (expires_at) WHERE expires_at IS NOT NULL',
   spent_by_expiry: 'spent (expires_at)',

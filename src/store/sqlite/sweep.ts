@@ -2,7 +2,7 @@ import { MINUTE } from '../../runtime/clock.js';
 import { type EngineOptions, REMOVAL_DELAY } from '../engine/engine.js';
 import type { Connection } from './connection.js';
 
-const ROW_IDS = { records: 'rowid', spent: 'key', documents: 'number', events: 'rowid' };
+const ROW_IDS = { records: 'rowid', spent: 'id', documents: 'number', events: 'rowid' };
 
 /** Requests wait while rows are deleted, so a backlog goes in small steps. */
 const ROWS_PER_STEP = 200;

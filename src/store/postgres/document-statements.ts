@@ -1,5 +1,6 @@
 import { DURABLY } from './database.js';
-import { headOf, page } from './long-keys.js';
+import { headOf } from './long-keys.js';
+import { eachWith, page } from './pages.js';
 import { liveAt, type Place, tableIn } from './tables.js';
 
 type Name = 'get' | 'getByKey' | 'list' | 'create' | 'change' | 'evict' | 'remove';
@@ -42,9 +43,12 @@ export function documentStatements(place: Place): Record<Name, string> {
     list: page(
       {
         select: columns,
-        from: `${groups} JOIN ${documents} USING (id, collection)`,
+        from: eachWith(
+          groups,
+          `SELECT version, data, position, expires_at FROM ${documents}
+            WHERE id = leading_row.id AND collection = $4`,
+        ),
         where: `collection = $4 AND name = $5 AND ${liveAt('$6')}`,
-        head: 'head',
       },
       'ASC',
     ),

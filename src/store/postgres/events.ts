@@ -1,9 +1,11 @@
 import type { EventFilter, EventRow, EventTable } from '../engine/engine.js';
 import { ifGiven } from '../engine/values.js';
 import { DURABLY } from './database.js';
-import { headOf, page, short } from './long-keys.js';
-import { type Shared, tableIn } from './tables.js';
+import { headOf, short } from './long-keys.js';
+import { eachWith, page } from './pages.js';
+import { liveAt, type Shared, tableIn } from './tables.js';
 
+/** Those that are given are the parameters from `$5` on. */
 const FILTERS = ['tenant', 'account', 'type'] as const;
 
 export function eventTable({ db, place, clock }: Shared): EventTable {
@@ -17,11 +19,13 @@ export function eventTable({ db, place, clock }: Shared): EventTable {
       SELECT id, head, tenant FROM appended, unnest($7::text[]) tenant
     ) SELECT ${DURABLY} FROM appended`;
 
-  /** `head` decides which index leads: an account has fewer events than a tenant. */
-  function source({ tenant, account }: EventFilter): { from: string; head: string } {
-    if (tenant === undefined) return { from: events, head: 'head' };
-    const from = `${events} e JOIN ${tenants} t USING (id)`;
-    return { from, head: account === undefined ? 't.head' : 'e.head' };
+  /** Given both, the account leads: it has fewer events than a tenant. */
+  function source({ tenant, account }: EventFilter): string {
+    if (tenant === undefined) return events;
+    const own = 'WHERE id = leading_row.id';
+    return account === undefined
+      ? eachWith(tenants, `SELECT position, expires_at, type, data FROM ${events} ${own}`)
+      : eachWith(events, `SELECT tenant FROM ${tenants} ${own} AND tenant = $5`);
   }
 
   return {
@@ -39,8 +43,8 @@ export function eventTable({ db, place, clock }: Shared): EventTable {
     list(filter, { from, to, limit }) {
       const columns = FILTERS.filter((name) => filter[name] !== undefined);
       const conditions = columns.map((name, index) => `${name} = $${index + 5}`);
-      const where = ['expires_at > $4', ...conditions].join(' AND ');
-      const sql = page({ select: 'position, data AS json', where, ...source(filter) }, 'DESC');
+      const where = [liveAt('$4'), ...conditions].join(' AND ');
+      const sql = page({ select: 'position, data AS json', from: source(filter), where }, 'DESC');
       const values = columns.map((name) => ifGiven(filter[name], short));
       return db.query<EventRow>(sql, [from, to, limit, clock(), ...values]);
     },

@@ -7,6 +7,7 @@ import { createTables, INDEXES, type Place, quoted, tableIn } from './tables.js'
 
 /** Format 1 is older than this engine, so an empty database goes straight to 2. */
 const MIGRATIONS: ((place: Place) => string)[] = [() => '', createTables];
+const FIRST_FORMAT = 2;
 
 const OLDEST_SERVER = 13;
 
@@ -90,7 +91,7 @@ async function storedFormat(db: Database, table: string): Promise<number | undef
   const [row] = await db.query<{ version: string | null }>(
     `SELECT to_jsonb(f) ->> 'version' AS version FROM ${table} f LIMIT 1`,
   );
-  return row?.version ? Number(row.version) : undefined;
+  return Number(row?.version) >= FIRST_FORMAT ? Number(row?.version) : undefined;
 }
 
 /** Which of the format table and the indexes exist. Undefined if not even the schema does. */

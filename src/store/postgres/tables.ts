@@ -24,9 +24,12 @@ export function tableIn({ schema, prefix }: Place, name: string): string {
   return `${quoted(schema)}.${quoted(prefix + name)}`;
 }
 
-/** The condition that a row has not expired by the time in the parameter `now`. */
+/**
+ * The condition that a row has not expired by the time in the parameter `now`. In this form a
+ * planner that has no statistics yet cannot look for the row through the index on expiry.
+ */
 export function liveAt(now: string): string {
-  return `(expires_at IS NULL OR expires_at > ${now})`;
+  return `(expires_at <= ${now}) IS NOT TRUE`;
 }
 
 /** Compared by byte, whatever the database's own collation is. */

@@ -3,9 +3,9 @@ WORKDIR /app
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts
 COPY . .
-# oidc-provider is both a peer and a development dependency. Pruning must keep it.
+# oidc-provider and pg are both peers and development dependencies. Pruning must keep them.
 RUN npm run build \
-  && npm pkg delete devDependencies \
+  && npm pkg delete devDependencies peerDependenciesMeta \
   && npm prune --ignore-scripts
 
 FROM node:24-slim

@@ -45,8 +45,9 @@ describe.skipIf(!HAS_POSTGRES)('a PostgreSQL that would put its commits off', ()
     await Promise.all(calls.map((call) => expect(call).rejects.toThrow(UnavailableError)));
     const destroyed = [];
     pool.on('release', (isDestroyed) => destroyed.push(isDestroyed));
-    await times(2, (i) => stores[i].close());
+    await stores[1].close();
     expect(destroyed).toContain(true);
+    await stores[0].close();
     server.resume();
   });
 });

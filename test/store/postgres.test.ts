@@ -141,6 +141,23 @@ describe.skipIf(!HAS_POSTGRES)('the PostgreSQL store', () => {
       .toEqual([{ counts: TABLES.map(() => 1) }]);
   });
 
+  it('answers the loser of a race, also where the host makes transactions serializable', async () => {
+    const { inside } = newSchema();
+    const serializable = `${inside}%20-cdefault_transaction_isolation%3Dserializable`;
+    const links = (await open(serializable)).documents('links');
+    await links.write('raced', 0, {});
+    const watcher = hostPool(inside);
+    await watcher.query('SELECT');
+    const commit = await holding(inside, 'UPDATE passkeys_documents SET version = 2');
+
+    const outcome = links.write('raced', 1, {});
+    const waiting = `SELECT FROM pg_locks
+      WHERE locktype = 'tuple' AND relation = 'passkeys_documents'::regclass`;
+    await expect.poll(async () => (await watcher.query(waiting)).rowCount, EVENTUALLY).toBe(1);
+    await commit();
+    expect(await outcome).toBe('stale');
+  });
+
   it('acknowledges no removal that an unanswered put could still undo', async () => {
     const { url, inside } = newSchema();
     const { records } = await open(url);

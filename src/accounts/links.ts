@@ -1,4 +1,4 @@
-import { type Core, urlOf } from '../core/core.js';
+import { type Core, type Linker, urlOf } from '../core/core.js';
 import { mayMailLink, sendMail } from '../mail/send-mail.js';
 import { DAY, HOUR, instant, MINUTE } from '../runtime/clock.js';
 import { digest, randomToken } from '../secrets/tokens.js';
@@ -58,7 +58,7 @@ function indexOf(link: Link): DocumentIndex {
 
 /** The store keeps only the token's digest. */
 export async function issueLink(
-  core: Pick<Core, 'settings' | 'store' | 'clock'>,
+  core: Linker & Pick<Core, 'store' | 'clock'>,
   link: MailedLink | AdminLink,
 ): Promise<{ id: string; url: string; expiresAt: number }> {
   const token = randomToken();

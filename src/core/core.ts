@@ -13,6 +13,7 @@ import type { Settings } from '../settings/settings.js';
 import type { Store } from '../store/store.js';
 import type { Locale } from '../text/locales.js';
 import type { Templates } from '../text/templates.js';
+import { configuredPlace, type Place } from './place.js';
 
 /**
  * What the options give, whole from the start. A function that needs only a part of it names that
@@ -20,6 +21,8 @@ import type { Templates } from '../text/templates.js';
  */
 export interface Core {
   readonly settings: Settings;
+  /** In a visit, that request's. Outside one, the best that this process knows. */
+  readonly place: Place;
   readonly store: Store;
   readonly clock: Clock;
   readonly keyring: Keyring;
@@ -50,7 +53,21 @@ export function withCaller<C extends Pick<Core, 'caller'>>(core: C, caller: Call
   return { ...core, caller: { ...core.caller, ...caller } };
 }
 
-/** The absolute address of a path under the issuer. */
-export function urlOf({ settings }: Pick<Core, 'settings'>, path: string): string {
-  return `${settings.origin}${settings.basePath}${path}`;
+/** What a link is made from. Without a `place`, it goes where the settings say. */
+export type Linker = Pick<Core, 'settings'> & Partial<Pick<Core, 'place'>>;
+
+/** The address of one of our paths, for mail and for links that are handed on. */
+export function urlOf(
+  { settings, place = configuredPlace(settings) }: Linker,
+  path: string,
+): string {
+  return `${settings.origin}${place.links}${path}`;
+}
+
+/** The address of one of our paths, for the browser whose request is being answered. */
+export function pageUrl(
+  { settings, place }: Pick<Core, 'settings' | 'place'>,
+  path: string,
+): string {
+  return `${settings.origin}${place.pages}${path}`;
 }

@@ -1,5 +1,6 @@
 import { EventEmitter } from 'node:events';
 import type { Core } from '../core/core.js';
+import { configuredPlace } from '../core/place.js';
 import { loadTrust } from '../factors/webauthn/attestation.js';
 import { smtpDelivery } from '../mail/smtp.js';
 import { acrNames } from '../policy/acr.js';
@@ -17,6 +18,7 @@ export async function createCore(options: PasskeysOptions): Promise<Core> {
   const { smtp, from } = settings.mail;
   return {
     settings,
+    place: configuredPlace(settings),
     logger,
     store: options.store,
     clock: options.clock ?? systemClock,

@@ -8,16 +8,25 @@ import type { Directory, Person } from './hooks/directory.js';
 import type { HostTenant } from './hooks/host-tenant.js';
 import type { MailMessage } from './hooks/mail-message.js';
 import { parseSettings } from './parse.js';
-import { type Settings, settingsShape } from './settings.js';
+import { pathSchema, type Settings, settingsShape } from './settings.js';
 
 /** What `createPasskeys` takes. Only `issuer`, `store` and `secrets` are required. */
 export interface PasskeysOptions {
-  /** The provider's issuer. The WebAuthn origin and every link come from it, never from headers. */
+  /** The provider's issuer. The origin of WebAuthn and of every link comes from it, never from headers. */
   issuer: string;
   /** From `openStore`. */
   store: Store;
   /** Each has 32 characters or more. The first encrypts and signs; the others are still read. */
   secrets: readonly string[];
+  /**
+   * The public path of a provider that is not at its issuer's path. Requests show it too, so it is
+   * needed only by a process that makes links before it serves one, or if a proxy strips that path.
+   */
+  mountedAt?: string;
+  /** Moves `/sign-in`, `/account`, `/admin` and `/passkeys` under this path, inside the mount. */
+  pathPrefix?: string;
+  /** `false` leaves `/admin` to the host. The admin API then stays only if `adminToken` is set. */
+  adminConsole?: boolean;
   /** The host's own people. The store then holds only their factors. */
   directory?: Directory;
   /** With `host`, the host keeps its sign-in page, and the plugin's step follows when needed. */
@@ -90,6 +99,8 @@ const optionsSchema = z.strictObject({
   directory: withMethods(['findByLogin', 'findById'], 'give findByLogin and findById')
     .refine(hasPasswordCheckOrNone, 'make verifyPassword a function, or leave it out')
     .optional(),
+  mountedAt: pathSchema.optional(),
+  pathPrefix: pathSchema.default(''),
   login: z.enum(['plugin', 'host']).default('plugin'),
   hostAcr: z
     .record(z.string().regex(/^\S+$/, 'use no spaces'), z.enum(['single', 'mfa', 'phr']))
@@ -125,13 +136,15 @@ function conflict(settings: Settings, { directory, mail }: PasskeysOptions): str
 export function settingsFrom(options: PasskeysOptions): Settings {
   const { store: _store, secrets: _secrets, ...parsed } = parseSettings(optionsSchema, options);
   const { hostname, origin, pathname } = new URL(parsed.issuer);
+  const basePath = pathname.replace(/\/$/, '');
   const settings: Settings = {
     ...parsed,
     rpId: parsed.rpId ?? hostname,
     signUp: parsed.signUp ?? (options.directory ? 'closed' : 'open'),
     serviceName: parsed.branding.name ?? hostname,
     origin,
-    basePath: pathname.replace(/\/$/, ''),
+    basePath,
+    home: parsed.mountedAt ?? basePath,
   };
   const message = conflict(settings, options);
   if (message) throw new SetupError(message);

@@ -28,6 +28,16 @@ const address = z.string().superRefine((text, context) => {
   if (message) context.addIssue({ code: 'custom', message });
 });
 
+/** Such a path means the same to a browser, a router and a cookie: no `//`, `..`, `;` or `%`. */
+export function isPlainPath(path: string): boolean {
+  return /^(\/(?!\.\.?(\/|$))[\w.~@-]+)*$/.test(path);
+}
+
+export const pathSchema = z
+  .string()
+  .transform((text) => text.replace(/\/$/, ''))
+  .refine(isPlainPath, 'use a path such as /oidc, of letters, digits and - _ . ~ @');
+
 const count = (fallback: number, least = 0) => z.int().min(least).default(fallback);
 
 /** The settings that the plugin and the ready server share. */
@@ -69,6 +79,7 @@ export const settingsShape = {
   limits: z
     .strictObject({ perAddressPerMinute: count(600), mailsPerAddressPerHour: count(10, 1) })
     .prefault({}),
+  adminConsole: z.boolean('use true or false').default(true),
   adminToken: z.string().min(16, 'use 16 characters or more').optional(),
 };
 
@@ -84,4 +95,8 @@ export interface Settings extends Parsed {
   /** The issuer's origin, and its path without a closing slash. */
   origin: string;
   basePath: string;
+  mountedAt?: string;
+  /** Where the settings put the provider: `mountedAt`, or else the issuer's path. */
+  home: string;
+  pathPrefix: string;
 }

@@ -1,4 +1,4 @@
-import { urlOf } from '../core/core.js';
+import { pageUrl } from '../core/core.js';
 import { redirect } from './page/respond.js';
 import type { Routes } from './page/routes.js';
 
@@ -10,7 +10,7 @@ export function wellKnownRoutes(routes: Routes): void {
 
   // W3C, "A Well-Known URL for Relying Party Passkey Endpoints".
   routes.get('/.well-known/passkey-endpoints', ({ ctx, core }) => {
-    ctx.body = { enroll: urlOf(core, '/account'), manage: urlOf(core, '/account') };
+    ctx.body = { enroll: pageUrl(core, '/account'), manage: pageUrl(core, '/account') };
   });
 
   // W3C, "A Well-Known URL for Changing Passwords".

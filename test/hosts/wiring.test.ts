@@ -29,6 +29,11 @@ describe('a mistake that the start can see', () => {
     [{ directory: { findById() {} } }, /^directory: give findByLogin and findById/],
     [{ directory: { ...directory, verifyPassword: true } }, /^directory.*verifyPassword/],
     [{ directory, signUp: 'open' }, /^signUp: /],
+    [{ pathPrefix: 'id' }, /^pathPrefix: use a path such as/],
+    [{ pathPrefix: '/id/..' }, /^pathPrefix: /],
+    [{ mountedAt: '//example.org' }, /^mountedAt: /],
+    [{ mountedAt: 'https://id.example.com/oidc' }, /^mountedAt: /],
+    [{ adminConsole: 'no' }, /^adminConsole: use true or false/],
     [{ polcy: { level: 'mfa' } }, /^polcy: there is no such setting/],
     [{ requiredLevel: 'mfa' }, /^requiredLevel: give a function/],
   ])('createPasskeys refuses option %#', async (wrong, message) => {
@@ -142,13 +147,14 @@ describe('a mistake that only a request can show', () => {
     expectRefused(host, await host.visit(), /^interactions.url: /);
   });
 
-  test("a provider mounted away from its issuer's path is named", async () => {
+  test('a provider mounted away from its mountedAt is named', async () => {
     const host = await startHost({
+      mountedAt: '/id',
       serve: (provider) => express().use('/oidc', provider.callback()),
     });
     const request = 'client_id=app&response_type=code&scope=openid';
     const browser = await new Visitor().open(`${host.issuer}/oidc/auth?${request}`);
-    expectRefused(host, browser, /^issuer: its path is not where the provider is mounted/);
+    expectRefused(host, browser, /^mountedAt: the provider is mounted elsewhere/);
   });
 
   test('a findAccount that does not know the person ends the sign-in, with no loop', async () => {

@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import express from 'express';
 import Koa from 'koa';
 import mount from 'koa-mount';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
@@ -7,13 +8,19 @@ import {
   signCookiesWith,
   silenceKoa,
 } from '../../src/oidc/internals/koa-application.js';
-import { withProviderCookies } from '../../src/oidc/internals/koa-mounting.js';
 import {
-  authorizationUrl,
+  keepRequestLines,
+  mountOf,
+  redirectByMount,
+  wasSentTo,
+  withProviderCookies,
+} from '../../src/oidc/internals/koa-mounting.js';
+import {
   endpointAt,
   endpointOf,
   hasDevelopmentPages,
-  isMountedAtIssuer,
+  routeOf,
+  watchInteractionMounts,
 } from '../../src/oidc/internals/named-routes.js';
 import { dropRuntimeWarning } from '../../src/oidc/internals/runtime-warning.js';
 import { CookieSigner } from '../../src/server/http/cookie-signer.js';
@@ -22,6 +29,11 @@ import { plainProvider } from './plain-provider.js';
 const underKoa = (path) => (provider) =>
   new Koa({ keys: ['outer'] }).use(mount(path, provider)).callback();
 
+const underExpress = (path) => (provider) => express().use(path, provider.callback());
+
+const toldOf = (path) => (provider) => (request, response) =>
+  provider.callback()(Object.assign(request, { originalUrl: path + request.url }), response);
+
 function muted(method) {
   const spy = vi.spyOn(console, method).mockImplementation(() => {});
   onTestFinished(() => spy.mockRestore());
@@ -29,19 +41,42 @@ function muted(method) {
 }
 
 describe("the provider's routes", () => {
-  it("have addresses under the issuer's path", async () => {
-    const op = await plainProvider({ routes: { authorization: '/start' } }, { path: '/id' });
-    expect(authorizationUrl(op.provider)).toBe(`${op.origin}/id/start`);
+  it('have the paths that the configuration gives', async () => {
+    const op = await plainProvider({ routes: { authorization: '/Start' } }, { path: '/id' });
+    expect(routeOf(op.provider, 'authorization')).toBe('/Start');
   });
 
-  it('follow the mount in a request, and the issuer outside one', async () => {
+  it.each([
+    ['koa-mount', '/id', true, underKoa('/id')],
+    ['Express', '/id', true, underExpress('/id')],
+    ['a host that only says so', '', false, toldOf('/id')],
+  ])('follow the mount under %s', async (_name, sentTo, inRequestLine, serve) => {
+    keepRequestLines();
+    const op = await plainProvider({}, { serve });
     const seen = [];
-    for (const path of ['/id', '']) {
-      const op = await plainProvider({}, { path, serve: underKoa('/id') });
-      op.after = (ctx) => seen.push(isMountedAtIssuer(ctx));
-      await fetch(`${op.origin}/id/jwks`);
-    }
-    expect(seen).toEqual([true, false]);
+    op.after = (ctx) => seen.push([mountOf(ctx), wasSentTo(ctx, '/id')]);
+    const answer = await fetch(`${op.origin}${sentTo}/.well-known/openid-configuration?a=b`);
+    expect((await answer.json()).token_endpoint).toBe(`${op.origin}/id/token`);
+    expect(seen).toEqual([['/id', inRequestLine]]);
+  });
+
+  it("show their mount in an interaction, and in a client's redirect check", async () => {
+    const interactions = { url: () => '/id/look' };
+    const op = await plainProvider({ interactions }, { serve: underExpress('/id') });
+    const seen = [];
+    watchInteractionMounts(op.provider, (uid, mount) => seen.push([uid, mount]));
+    op.provider.use(async (ctx, next) => {
+      if (ctx.path !== '/look') return next();
+      ctx.body = (await op.provider.interactionDetails(ctx.req, ctx.res)).uid;
+    });
+    const client = await op.provider.Client.find('app');
+    redirectByMount(op.provider, client, (mount) => `${op.origin}${mount}/back`);
+    const ask = (path) => op.authorize({ redirect_uri: op.origin + path }, '/id/auth');
+
+    await ask('/callback');
+    expect(op.stored('Interaction')).toEqual([]);
+    await ask('/id/back');
+    expect(seen).toEqual([[op.stored('Interaction')[0].jti, '/id']]);
   });
 
   it('have these names, and none while their feature is off', async () => {

@@ -1,4 +1,4 @@
-import { type Core, urlOf } from '../../core/core.js';
+import { type Core, type Linker, urlOf } from '../../core/core.js';
 import { recordEvent } from '../../events/record-event.js';
 import { mayMailLink, sendMail } from '../../mail/send-mail.js';
 import { type Outcome, type Refusal, refuse } from '../../outcomes/outcome.js';
@@ -53,7 +53,7 @@ function indexOf({ tenant, address, expiresAt }: Invitation): DocumentIndex {
 }
 
 async function issue(
-  core: Pick<Core, 'settings' | 'store' | 'clock'>,
+  core: Linker & Pick<Core, 'store' | 'clock'>,
   invitation: Invitation,
 ): Promise<IssuedInvitation> {
   const token = randomToken();
@@ -68,7 +68,7 @@ async function issue(
 }
 
 export function inviteOperator(
-  core: Pick<Core, 'settings' | 'store' | 'clock'>,
+  core: Linker & Pick<Core, 'store' | 'clock'>,
   issuer?: Issuer,
 ): Promise<IssuedInvitation> {
   return issue(core, {

@@ -1,17 +1,13 @@
-import {
-  type Configuration,
-  type Interaction,
-  interactionPolicy,
-  type KoaContextWithOIDC,
-} from 'oidc-provider';
-import { type Core, urlOf } from '../../core/core.js';
+import { type Configuration, type Interaction, interactionPolicy } from 'oidc-provider';
+import type { Core } from '../../core/core.js';
 import { SetupError } from '../../outcomes/errors.js';
 import { DAY, SECOND } from '../../runtime/clock.js';
 import { OPENING_LINK, ownReturnPath } from '../clients/own-client.js';
 import { miswired } from '../host/wiring.js';
-import { isMountedAtIssuer } from '../internals/named-routes.js';
+import { mountOf } from '../internals/koa-mounting.js';
 import { setInteractionCookie } from '../internals/provider-cookies.js';
-import { setCookie } from '../request/cookies.js';
+import { setCookieAt } from '../request/cookies.js';
+import { isAway, leadsHome, placeAt } from '../request/place.js';
 
 import { OWN_PROMPT, policyFor } from './prompts.js';
 
@@ -22,12 +18,14 @@ export function signInPath(uid: string): string {
   return `/sign-in/${uid}`;
 }
 
-/** The provider follows the request, and our pages the issuer. Both must be in one place. */
-function checkMountPath(core: Pick<Core, 'logger'>, ctx: KoaContextWithOIDC): void {
-  if (isMountedAtIssuer(ctx)) return;
+/** The provider follows the request. Where our pages cannot, it would resume away from them. */
+function checkMount(core: Pick<Core, 'settings' | 'logger'>, mount: string): void {
+  if (leadsHome(core.settings, mount) || isAway(core.settings, mount)) return;
   throw miswired(
     core,
-    'issuer: its path is not where the provider is mounted; make them the same, or mount it at the root and put the prefix in `routes`',
+    core.settings.mountedAt === undefined
+      ? 'issuer: the provider is mounted at a path with unusual characters; put that path in the issuer'
+      : 'mountedAt: the provider is mounted elsewhere; correct it, or leave it out',
   );
 }
 
@@ -49,12 +47,14 @@ export function interactionsFor(core: Core, host: Configuration): Configuration[
     policy: policyFor(core, host.interactions?.policy ?? interactionPolicy.base()),
     async url(ctx, interaction) {
       const { uid, params, returnTo, exp } = interaction;
-      const path = signInPath(uid);
-      checkMountPath(core, ctx);
-      const resumePath = new URL(returnTo).pathname.slice(core.settings.basePath.length);
+      const mount = mountOf(ctx);
+      checkMount(core, mount);
+      const { pages } = placeAt(core, ctx.oidc.provider, mount);
+      const page = pages + signInPath(uid);
+      const { origin } = core.settings;
       const app = encodeURIComponent(String(params.client_id));
-      for (const at of [path, resumePath]) {
-        setCookie(core, ctx, { name: APP_COOKIE, path: at, life: DAY }, app);
+      for (const path of [page, new URL(returnTo).pathname]) {
+        setCookieAt(core, ctx, { name: APP_COOKIE, path, life: DAY }, app);
       }
       const ours = !hostUrl || isOurs(interaction);
       if (!ours || host.cookies?.short?.path) {
@@ -62,14 +62,18 @@ export function interactionsFor(core: Core, host: Configuration): Configuration[
         setInteractionCookie(ctx, uid, {
           sameSite: 'lax',
           ...host.cookies?.short,
-          path: `${core.settings.basePath}${path}`,
+          path: page,
           expires: new Date(exp * SECOND),
         });
       }
-      if (ours) return urlOf(core, path);
+      if (ours) return origin + page;
       const theirs = await hostUrl(ctx, interaction);
-      if (!new URL(theirs, returnTo).href.startsWith(urlOf(core, signInPath('')))) return theirs;
-      throw miswired(core, "interactions.url: the plugin's pages are under /sign-in; move yours");
+      if (!new URL(theirs, returnTo).href.startsWith(origin + pages + signInPath('')))
+        return theirs;
+      throw miswired(
+        core,
+        "interactions.url: the plugin's pages are under /sign-in; move yours, or set pathPrefix",
+      );
     },
   };
 }

@@ -1,9 +1,11 @@
 import type Provider from 'oidc-provider';
 import type { Client, ClientMetadata, Configuration, JWK } from 'oidc-provider';
-import { type Core, urlOf } from '../../core/core.js';
+import { type Core, pageUrl } from '../../core/core.js';
 import { SetupError } from '../../outcomes/errors.js';
 import { randomToken } from '../../secrets/tokens.js';
 import { allowPlainRequests } from '../internals/client-model.js';
+import { redirectByMount } from '../internals/koa-mounting.js';
+import { placeAt } from '../request/place.js';
 import { OWN_CLIENT_ID, RETURN_PATH } from './own-client.js';
 
 // The built-in client must be valid under any host's rules for clients. It gets no code and no
@@ -46,7 +48,10 @@ function authentication({ clientDefaults, clientAuthMethods = [] }: Configuratio
 }
 
 /** It asks for no token: the pages read the provider's session. */
-export function ownClient(core: Pick<Core, 'settings'>, host: Configuration): ClientMetadata {
+export function ownClient(
+  core: Pick<Core, 'settings' | 'place'>,
+  host: Configuration,
+): ClientMetadata {
   const { enabledJWA: enabled = {}, subjectTypes = ['public'] } = host;
   return {
     client_id: OWN_CLIENT_ID,
@@ -54,7 +59,7 @@ export function ownClient(core: Pick<Core, 'settings'>, host: Configuration): Cl
     ...authentication(host),
     application_type: 'web',
     subject_type: [...subjectTypes].includes('public') ? 'public' : 'pairwise',
-    redirect_uris: [urlOf(core, RETURN_PATH)],
+    redirect_uris: [pageUrl(core, RETURN_PATH)],
     post_logout_redirect_uris: [],
     response_types: ['none'],
     response_modes: ['query'],
@@ -70,8 +75,14 @@ export function ownClient(core: Pick<Core, 'settings'>, host: Configuration): Cl
 export const isOwnClient = (client: Client | undefined): boolean =>
   client?.clientId === OWN_CLIENT_ID;
 
-/** A host may require pushed or signed requests of every client. Our pages send neither. */
-export async function exemptOwnClient(provider: Provider): Promise<void> {
+/**
+ * A host may require pushed or signed requests of every client. Our pages send neither. And they
+ * are wherever the provider is mounted, which its metadata could not know.
+ */
+export async function exemptOwnClient(
+  core: Pick<Core, 'settings' | 'place'>,
+  provider: Provider,
+): Promise<void> {
   const client = await provider.Client.find(OWN_CLIENT_ID).catch((error) => {
     const cause = error?.error_description ?? error;
     throw new SetupError(
@@ -80,6 +91,9 @@ export async function exemptOwnClient(provider: Provider): Promise<void> {
   });
   if (!client) throw new SetupError('clients: give them to `passkeys.configure`, not after it');
   allowPlainRequests(client);
+  redirectByMount(provider, client, (mount) =>
+    pageUrl({ ...core, place: placeAt(core, provider, mount) }, RETURN_PATH),
+  );
 }
 
 type Features = Pick<NonNullable<Configuration['features']>, 'fapi' | 'resourceIndicators'>;

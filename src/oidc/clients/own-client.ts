@@ -1,8 +1,8 @@
 import type Provider from 'oidc-provider';
-import { type Core, urlOf } from '../../core/core.js';
+import { type Core, pageUrl } from '../../core/core.js';
 import { ACR } from '../../policy/acr.js';
 import type { Level } from '../../policy/levels.js';
-import { authorizationUrl } from '../internals/named-routes.js';
+import { routeOf } from '../internals/named-routes.js';
 
 /** The account and admin pages sign people in as this client, so there is only one way in. */
 export const OWN_CLIENT_ID = 'oidc-passkeys';
@@ -10,7 +10,7 @@ export const OWN_CLIENT_ID = 'oidc-passkeys';
 export const RETURN_PATH = '/account/return';
 
 export interface OwnRequest {
-  /** A path under the issuer. */
+  /** One of our paths, such as `/account`. */
   returnTo: string;
   level?: Level;
   /** In seconds. */
@@ -19,16 +19,18 @@ export interface OwnRequest {
 }
 
 export function ownSignInUrl(
-  core: Pick<Core, 'settings'>,
+  core: Pick<Core, 'settings' | 'place'>,
   provider: Provider,
   request: OwnRequest,
 ): string {
-  const url = new URL(authorizationUrl(provider));
+  const url = new URL(
+    core.settings.origin + core.place.provider + routeOf(provider, 'authorization'),
+  );
   const parameters = {
     client_id: OWN_CLIENT_ID,
     response_type: 'none',
     scope: 'openid',
-    redirect_uri: urlOf(core, RETURN_PATH),
+    redirect_uri: pageUrl(core, RETURN_PATH),
     state: request.returnTo,
     acr_values: request.level && ACR[request.level],
     max_age: request.maxAge?.toString(),

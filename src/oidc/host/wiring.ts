@@ -2,7 +2,9 @@ import { types } from 'node:util';
 import type Provider from 'oidc-provider';
 import { type Configuration, errors, type KoaContextWithOIDC } from 'oidc-provider';
 import type { Core } from '../../core/core.js';
+import { isWithin } from '../../core/place.js';
 import { SetupError } from '../../outcomes/errors.js';
+import type { Settings } from '../../settings/settings.js';
 import { clientRules, clientSettingsShape } from '../clients/client-settings.js';
 import { OWN_CLIENT_ID } from '../clients/own-client.js';
 import { beforeIssuing } from '../internals/authorization-request.js';
@@ -15,7 +17,7 @@ import { configurationOf } from './adapter.js';
 const INSIDE_CONFIGURE =
   'make the provider with `new Provider(issuer, passkeys.configure({ … }))`, and put all your own settings inside those braces';
 
-function mistakeIn(host: Configuration): string | undefined {
+function mistakeIn({ home, pathPrefix }: Settings, host: Configuration): string | undefined {
   if (typeof host !== 'object' || host === null || 'issuer' in host) {
     return "configure: give it the provider's configuration, the second argument of `new Provider`";
   }
@@ -32,12 +34,18 @@ function mistakeIn(host: Configuration): string | undefined {
   }
   const ignored = Object.keys(clientSettingsShape).find((name) => name in clientDefaults);
   if (ignored) return `clientDefaults.${ignored}: it has no effect there; set it on each client`;
-  const [taken] = Object.entries(routes).find(([, path]) => /^\/sign-in(\/|$)/.test(path)) ?? [];
-  return taken && `routes.${taken}: the plugin's pages are under /sign-in; choose another path`;
+  const signIn = `${pathPrefix}/sign-in`;
+  const isTaken = (path: string): boolean =>
+    isWithin(path, signIn) || isWithin(path, home + signIn);
+  const [taken] = Object.entries(routes).find(([, path]) => isTaken(path)) ?? [];
+  return (
+    taken &&
+    `routes.${taken}: the plugin's pages are under ${signIn}; choose another path, or set pathPrefix`
+  );
 }
 
-export function checkConfiguration(host: Configuration): void {
-  const mistake = mistakeIn(host);
+export function checkConfiguration(settings: Settings, host: Configuration): void {
+  const mistake = mistakeIn(settings, host);
   if (mistake) throw new SetupError(mistake);
 }
 

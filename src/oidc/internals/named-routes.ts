@@ -1,15 +1,29 @@
 import type Provider from 'oidc-provider';
-import type { KoaContextWithOIDC } from 'oidc-provider';
+import type { Interaction } from 'oidc-provider';
 
-/** The provider's `urlFor` puts a route under the issuer's path. */
-export function authorizationUrl(provider: Provider): string {
-  return provider.urlFor('authorization');
+/** A route's path as `routes` has it, with nothing before it. */
+export function routeOf(provider: Provider, route: 'authorization'): string {
+  return provider.pathFor(route, { mountPath: '' });
 }
 
-/** A request's `urlFor` follows where the provider is mounted, and `pathFor` the issuer. */
-export function isMountedAtIssuer({ oidc }: KoaContextWithOIDC): boolean {
-  const { pathname } = new URL(oidc.urlFor('authorization'));
-  return pathname === oidc.provider.pathFor('authorization');
+/** The provider makes `returnTo` of the mount and one of these routes. */
+function mountBefore(provider: Provider, { uid, returnTo, deviceCode }: Interaction): string {
+  const route = provider.pathFor(deviceCode ? 'device_resume' : 'resume', { mountPath: '', uid });
+  const path = URL.parse(returnTo)?.pathname ?? '';
+  return path.endsWith(route) ? path.slice(0, -route.length) : '';
+}
+
+/** Tells under which mount each interaction began, as a host's page looks it up. */
+export function watchInteractionMounts(
+  provider: Provider,
+  listener: (uid: string, mount: string) => void,
+): void {
+  const { interactionDetails } = provider;
+  provider.interactionDetails = async (request, response) => {
+    const interaction = await interactionDetails.call(provider, request, response);
+    listener(interaction.uid, mountBefore(provider, interaction));
+    return interaction;
+  };
 }
 
 /** For comparing with `endpointAt`. `pathFor` throws for a feature that the host has left off. */

@@ -5,26 +5,40 @@ import { digest } from '../../secrets/tokens.js';
 
 export type Exchange = Pick<Context, 'cookies' | 'append'>;
 
-/** One of our own cookies. Values are URL-safe, and `path` is under the issuer. */
+/** One of our own cookies. Values are URL-safe. Without `path`, the provider's pages get it too. */
 export interface Cookie {
   name: string;
   path?: string;
   life: number;
 }
 
-/** `Secure` follows the issuer rather than the request, since TLS may end at a proxy. */
+/** The cookie's `path` is one of ours, such as `/account`. */
 export function setCookie(
-  { settings }: Pick<Core, 'settings'>,
+  core: Pick<Core, 'settings' | 'place'>,
   ctx: Exchange,
   cookie: Cookie,
   value: string,
 ): void {
-  const path = `${settings.basePath}${cookie.path ?? ''}` || '/';
+  const { pages, cookies } = core.place;
+  const path = cookie.path === undefined ? cookies || '/' : pages + cookie.path;
+  setCookieAt(core, ctx, { ...cookie, path }, value);
+}
+
+/**
+ * The cookie's `path` is from the root of the origin. `Secure` follows the issuer rather than the
+ * request, since TLS may end at a proxy.
+ */
+export function setCookieAt(
+  { settings }: Pick<Core, 'settings'>,
+  ctx: Exchange,
+  cookie: Required<Cookie>,
+  value: string,
+): void {
   const secure = settings.origin.startsWith('https:') ? '; Secure' : '';
   const maxAge = value === '' ? 0 : Math.floor(cookie.life / SECOND);
   ctx.append(
     'Set-Cookie',
-    `passkeys_${cookie.name}=${value}; Path=${path}; Max-Age=${maxAge}; HttpOnly; SameSite=Lax${secure}`,
+    `passkeys_${cookie.name}=${value}; Path=${cookie.path}; Max-Age=${maxAge}; HttpOnly; SameSite=Lax${secure}`,
   );
 }
 

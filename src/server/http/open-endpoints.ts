@@ -9,7 +9,8 @@ const OPEN = new Set(['/device/auth', '/reg']);
 export function limitOpenEndpoints(perMinute: number): Middleware {
   const count = addressLimit(perMinute, systemClock);
   return (ctx, next) => {
-    const seconds = ctx.method === 'POST' && OPEN.has(endpointAt(ctx.path)) && count(ctx.ip);
+    const isOpen = ctx.method === 'POST' && OPEN.has(endpointAt(ctx.path));
+    const seconds = isOpen && count(ctx.ip, ctx.state.logger);
     if (!seconds) return next();
     ctx.status = 429;
     ctx.set('Retry-After', String(seconds));

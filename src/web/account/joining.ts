@@ -28,6 +28,6 @@ export async function join(
   if (mailOnly && address && address === account.pendingEmail && managesEmail(core)) {
     await proveEmail(core, accepted.account, address);
   }
-  if (!open.tenant) return { path: '/admin' };
+  if (!open.tenant) return { path: core.settings.adminConsole ? '/admin' : '/account' };
   return { path: '/account', message: notice('joined-tenant', { tenant: open.tenant.name }) };
 }

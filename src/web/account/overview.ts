@@ -123,7 +123,8 @@ export async function showOverview(member: SignedIn, message?: Message): Promise
       leavable: account.memberships.some(({ tenant }) => tenant === place.tenant),
     })),
     isAdmin:
-      account.operator || account.memberships.some(({ tenant }) => administers(account, tenant)),
+      core.settings.adminConsole &&
+      (account.operator || account.memberships.some(({ tenant }) => administers(account, tenant))),
     browsers: signedInBrowsers,
     remembered: rememberedBrowsers(core, account).map((browser) => ({
       ...browser,

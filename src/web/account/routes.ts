@@ -21,7 +21,7 @@ async function comeBack(visit: Visit): Promise<void> {
   }
   if (await signedInAs(visit))
     return redirect(visit, '/account', { ok: true, notice: 'cancelled' });
-  const href = `${visit.core.settings.basePath}/account`;
+  const href = `${visit.core.place.pages}/account`;
   renderProblem(visit, 403, 'not-signed-in', { href, label: visit.language.t('action.sign-in') });
 }
 

@@ -30,7 +30,8 @@ interface Asset {
 /** Scripts, styles and the logo. Each is read and compressed once, when it is first wanted. */
 export interface Assets {
   hasLogo: boolean;
-  url(name: string): string;
+  /** Under our pages' base, with its version. */
+  path(name: string): string;
   /** False when there is no such asset. */
   serve(ctx: Context, name: string): Promise<boolean>;
 }
@@ -51,7 +52,7 @@ function readLogo(path: string): Asset {
   }
 }
 
-export function createAssets({ branding, basePath }: Settings): Assets {
+export function createAssets({ branding }: Settings): Assets {
   const loaded = new Map<string, Asset>();
   if (branding.logo) loaded.set('logo', readLogo(branding.logo));
 
@@ -66,7 +67,7 @@ export function createAssets({ branding, basePath }: Settings): Assets {
 
   return {
     hasLogo: loaded.has('logo'),
-    url: (name) => `${basePath}${ASSET_PATH}/${name}?v=${find(name)?.version}`,
+    path: (name) => `${ASSET_PATH}/${name}?v=${find(name)?.version}`,
     async serve(ctx, name) {
       const asset = find(name);
       if (!asset) return false;

@@ -6,16 +6,17 @@ import type { Assets } from '../assets/assets.js';
 import { csrfToken } from '../page/csrf.js';
 
 export function passkeyButton(
-  core: Pick<Core, 'settings' | 'keyring' | 'templates'>,
+  core: Pick<Core, 'keyring' | 'templates'>,
   assets: Assets,
+  base: string,
   uid: string,
   locale = 'en',
 ): string {
   return core.templates('passkey-button', {
     ...translator(firstLocale(locale.split(' '))),
-    base: core.settings.basePath,
+    base,
     path: signInPath(encodeURIComponent(uid)),
     csrf: csrfToken(core, uid),
-    asset: assets.url,
+    asset: (name: string) => base + assets.path(name),
   });
 }

@@ -1,8 +1,12 @@
 import { isIPv6 } from 'node:net';
 import { type Clock, MINUTE, SECOND } from '../../runtime/clock.js';
+import type { Logger } from '../../runtime/logger.js';
 
 /** Past this many addresses in a minute, new ones share one count, so memory stays bounded. */
 const MAX_ADDRESSES = 100_000;
+
+const OVER_THE_LIMIT =
+  "limits.perAddressPerMinute: an address has passed it, and gets 429; raise it, or set 0 for no limit. If the address is a proxy's, pass the client's on. This is logged once";
 
 /** One customer has a whole IPv6 /64. */
 export function networkOf(address: string): string {
@@ -22,10 +26,11 @@ export function networkOf(address: string): string {
 export function addressLimit(
   perMinute: number,
   clock: Clock,
-): (address: string) => number | undefined {
+): (address: string, logger: Pick<Logger, 'warn'>) => number | undefined {
   const counts = new Map<string, number>();
   let windowEnd = 0;
-  return (address) => {
+  let hasWarned = false;
+  return (address, logger) => {
     if (perMinute === 0) return undefined;
     const now = clock();
     if (now >= windowEnd) {
@@ -36,6 +41,9 @@ export function addressLimit(
     const key = counts.has(network) || counts.size < MAX_ADDRESSES ? network : 'overflow';
     const count = (counts.get(key) ?? 0) + 1;
     counts.set(key, count);
-    return count > perMinute ? Math.ceil((windowEnd - now) / SECOND) : undefined;
+    if (count <= perMinute) return undefined;
+    if (!hasWarned) logger.warn({ address, limit: perMinute }, OVER_THE_LIMIT);
+    hasWarned = true;
+    return Math.ceil((windowEnd - now) / SECOND);
   };
 }

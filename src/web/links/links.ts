@@ -25,7 +25,7 @@ export function waitingForLink(visit: Visit): Stash<string> {
 }
 
 export function renderDeadLink(visit: Visit, problem = 'link-expired'): void {
-  const href = `${visit.core.settings.basePath}/account`;
+  const href = `${visit.core.place.pages}/account`;
   renderProblem(visit, 410, problem, { href, label: visit.language.t('action.to-account') });
 }
 

@@ -1,4 +1,4 @@
-import { urlOf } from '../../core/core.js';
+import { pageUrl } from '../../core/core.js';
 import type { Refusal } from '../../outcomes/outcome.js';
 import { MINUTE } from '../../runtime/clock.js';
 import { type Stash, stash } from './stash.js';
@@ -87,9 +87,9 @@ export function render(visit: Visit, template: string, page: Page = {}): void {
   ctx.type = 'html';
   ctx.body = core.templates(template, {
     ...language,
-    base: core.settings.basePath,
+    base: core.place.pages,
     service: core.settings.serviceName,
-    asset: assets.url,
+    asset: (name: string) => core.place.pages + assets.path(name),
     hasLogo: assets.hasLogo,
     csrf,
     ...page,
@@ -110,10 +110,10 @@ export function redirectTo(visit: Visit, url: string): void {
   ctx.redirect(url);
 }
 
-/** Goes to a path under the issuer, and has that page show the message. */
+/** Goes to one of our paths, and has that page show the message. */
 export function redirect(visit: Visit, path: string, message?: Message): void {
   if (message) flash(visit).put(message);
-  redirectTo(visit, urlOf(visit.core, path));
+  redirectTo(visit, pageUrl(visit.core, path));
 }
 
 export function sendOptions({ ctx }: Visit, options: object): void {

@@ -2,6 +2,7 @@ import type { Context } from 'koa';
 import type { MountedCore } from '../../core/apps.js';
 import { withCaller } from '../../core/core.js';
 import { callerOf } from '../../oidc/request/caller.js';
+import { placeOf } from '../../oidc/request/place.js';
 import type { Mounted } from '../../oidc/sessions/sessions.js';
 import { firstLocale } from '../../text/locales.js';
 import { type Translator, translator } from '../../text/translator.js';
@@ -39,7 +40,8 @@ export function startVisit(site: Site, ctx: Context, params: Visit['params'] = {
   const locale = firstLocale(ctx.acceptsLanguages());
   // The ready server's logger for this request adds its ID.
   const logger = ctx.state.logger?.error ? ctx.state.logger : site.core.logger;
-  const core = withCaller({ ...site.core, logger }, { ...callerOf(ctx), locale });
+  const place = placeOf(site.core, site.provider, ctx);
+  const core = withCaller({ ...site.core, logger, place }, { ...callerOf(ctx), locale });
   const visit = { ...site, core, ctx, params, form: EMPTY_FORM, language: translator(locale) };
   return speaking(visit, query(visit, 'ui_locales'));
 }

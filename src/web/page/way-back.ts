@@ -24,6 +24,6 @@ export async function renderExpired(visit: Visit): Promise<void> {
   const link =
     app && home
       ? { href: home, label: language.t('action.back-to', { app }) }
-      : { href: `${core.settings.basePath}/account`, label: language.t('action.to-account') };
+      : { href: `${core.place.pages}/account`, label: language.t('action.to-account') };
   renderProblem(visit, 410, 'expired', link);
 }

@@ -4,9 +4,8 @@ import { jsonSchema } from '../../../admin/operation/json-schema.js';
 import type { Operation } from '../../../admin/operation/operation.js';
 import { NOTHING } from '../../../admin/operation/operation.js';
 import { OPERATIONS } from '../../../admin/operations.js';
+import { API_PATH } from '../paths.js';
 import { PROBLEM_TYPE, problemSchema } from './problem.js';
-
-export const API_PATH = '/admin/api';
 
 const PARAMETER = /:(\w+)/g;
 

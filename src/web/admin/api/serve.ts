@@ -6,21 +6,18 @@ import type { Operation } from '../../../admin/operation/operation.js';
 import { isCsv } from '../../../admin/operation/operation.js';
 import { refusalText } from '../../../admin/operation/refusal-text.js';
 import { OPERATIONS } from '../../../admin/operations.js';
-import { urlOf } from '../../../core/core.js';
+import { pageUrl } from '../../../core/core.js';
 import { UnavailableError } from '../../../outcomes/errors.js';
 import { loggable } from '../../../runtime/logger.js';
 import { BadRequest, BODY_LIMIT } from '../../http/form.js';
 import { SECURITY_HEADERS } from '../../page/respond.js';
 import { type Site, startVisit, type Visit } from '../../page/visit.js';
+import { API_PATH } from '../paths.js';
 import { sendCsv } from '../send-csv.js';
 import { statusOf } from '../status.js';
 import { readJson } from './json-body.js';
-import { API_PATH, openApiDocument } from './openapi.js';
+import { openApiDocument } from './openapi.js';
 import { Problem, sendProblem } from './problem.js';
-
-export function isApiPath(path: string): boolean {
-  return path === API_PATH || path.startsWith(`${API_PATH}/`);
-}
 
 function problemFor({ core, ctx }: Visit, error: unknown): Problem {
   if (error instanceof Problem) return error;
@@ -61,9 +58,9 @@ export function adminApi(
   for (const { method, path, name } of OPERATIONS) {
     router.register(API_PATH + path, [method], () => {}, { name });
   }
-  let document: string | undefined;
+  let document: { url: string; json: string } | undefined;
 
-  function route(ctx: Context): { operation: Operation; params: Visit['params'] } {
+  function route({ core, ctx }: Visit): { operation: Operation; params: Visit['params'] } {
     const { path: onPath, pathAndMethod } = router.match(ctx.path, ctx.method);
     const [layer] = pathAndMethod;
     const operation = OPERATIONS.find(({ name }) => name === layer?.name);
@@ -71,7 +68,8 @@ export function adminApi(
       return { operation, params: layer.params(ctx.path, layer.captures(ctx.path)) };
     }
     if (onPath.length === 0) {
-      throw new Problem(404, 'no-such-route', `See ${API_PATH}/openapi.json for the routes.`);
+      const list = `${core.place.pages}${API_PATH}/openapi.json`;
+      throw new Problem(404, 'no-such-route', `See ${list} for the routes.`);
     }
     ctx.set('Allow', onPath.flatMap(({ methods }) => methods).join(', '));
     throw new Problem(405, 'wrong-method', 'See the Allow header for the methods of this path.');
@@ -88,16 +86,17 @@ export function adminApi(
       throw new Problem(429, 'too-many-requests', 'Too many requests without a valid token.');
     }
     if (ctx.path === `${API_PATH}/openapi.json` && ['GET', 'HEAD'].includes(ctx.method)) {
-      document ??= JSON.stringify(openApiDocument(urlOf(core, '')));
+      const url = pageUrl(core, '');
+      if (document?.url !== url) document = { url, json: JSON.stringify(openApiDocument(url)) };
       ctx.type = 'json';
-      ctx.body = document;
+      ctx.body = document.json;
       return;
     }
     if (!acting) {
       ctx.set('WWW-Authenticate', token ? 'Bearer error="invalid_token"' : 'Bearer');
       throw new Problem(401, 'invalid-token', 'Send a valid token as Authorization: Bearer.');
     }
-    const { operation, params } = route(ctx);
+    const { operation, params } = route(visit);
     await perform({ ...visit, params }, acting, operation);
   }
 

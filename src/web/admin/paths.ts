@@ -1,0 +1,3 @@
+export const CONSOLE_PATH = '/admin';
+
+export const API_PATH = '/admin/api';

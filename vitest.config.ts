@@ -1,7 +1,16 @@
 import { defineConfig } from 'vitest/config';
 
+/** `9.0` or `9.5` runs the tests on that oidc-provider, which package.json installs beside the newest. */
+const { TEST_PROVIDER, NODE_OPTIONS = '' } = process.env;
+const preload = new URL('test/support/other-provider.js', import.meta.url);
+const otherProvider = {
+  alias: { 'oidc-provider': `oidc-provider-${TEST_PROVIDER}` },
+  env: { NODE_OPTIONS: `${NODE_OPTIONS} --import=${preload}` },
+};
+
 export default defineConfig({
   test: {
+    ...(TEST_PROVIDER ? otherProvider : {}),
     include: ['test/**/*.test.ts'],
     // These need programs from elsewhere, and have a configuration of their own.
     exclude: ['test/interop/**'],

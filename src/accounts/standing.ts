@@ -69,6 +69,7 @@ export function standingIn(
     address: addressFacts(core, account),
     serverLevel: core.settings.policy.level,
     hostLevel,
+    hostAcr: core.settings.hostAcr,
     mailbox: account.email !== undefined && core.deliver !== undefined,
     hostPassword: hasHostPassword(core),
     oneProofRecovery: core.settings.recovery.oneProof,

@@ -61,6 +61,6 @@ export async function verifyHostPassword(
 }
 
 /** The host's own sign-in page counts as the first step, whatever it asked for. */
-export function hostLoginProof(at: number, amr?: string[]): Proof {
-  return prove({ method: 'password', at, ...(amr?.length ? { amr } : {}) });
+export function hostLoginProof(at: number, amr?: string[], acr?: string): Proof {
+  return prove({ method: 'password', at, ...(amr?.length ? { amr } : {}), ...(acr && { acr }) });
 }

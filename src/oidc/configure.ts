@@ -1,14 +1,15 @@
 import type { Configuration, ErrorOut, KoaContextWithOIDC } from 'oidc-provider';
 import type { Core } from '../core/core.js';
 import { LOCALES } from '../text/locales.js';
-import { ENROL_PARAMETER } from './authorization/demand.js';
 import { loadGrant } from './authorization/grants.js';
 import { interactionsFor } from './authorization/interactions.js';
 import { withClientSettings } from './clients/client-settings.js';
-import { featuresSparingOwnClient, isOwnClient, ownClient } from './clients/own-client-metadata.js';
+import { featuresSparingOwnClient, ownClient } from './clients/own-client-metadata.js';
+import { extraParamsFor } from './extra-params.js';
 import { adapterFor } from './host/adapter.js';
+import { cookiesFor } from './host/cookie-keys.js';
 import { noteRun } from './host/wiring.js';
-import { claimsFor, claimsParameterFor, tokenClaimsFor } from './tokens/claims.js';
+import { claimsFor, tokenClaimsFor } from './tokens/claims.js';
 import { findAccountFor } from './tokens/find-account.js';
 import { withIntrospectionCheck } from './tokens/introspection.js';
 
@@ -17,27 +18,6 @@ export interface ProviderPages {
   error(ctx: KoaContextWithOIDC, out: ErrorOut, error: Error): Promise<void>;
   confirmSignOut(ctx: KoaContextWithOIDC, form: string): Promise<void>;
   signedOut(ctx: KoaContextWithOIDC): Promise<void>;
-}
-
-function extraParamsFor(host: Configuration['extraParams'] = []): Configuration['extraParams'] {
-  if (Symbol.iterator in host) return [...host, ENROL_PARAMETER];
-  const params: typeof host = { [ENROL_PARAMETER]: null };
-  for (const [name, validate] of Object.entries(host)) {
-    // Our own client cannot know what the host requires of its apps.
-    params[name] = (ctx, value, client) =>
-      isOwnClient(client) && value === undefined ? undefined : validate?.(ctx, value, client);
-  }
-  return params;
-}
-
-function cookiesFor(
-  core: Pick<Core, 'keyring'>,
-  { cookies, adapter }: Configuration,
-): Configuration['cookies'] {
-  if (cookies?.keys) return cookies;
-  // A host with an adapter has sessions already, whose cookies have no signature to check.
-  const long = adapter ? { signed: false, ...cookies?.long } : { ...cookies?.long };
-  return { ...cookies, long, keys: core.keyring.cookieKeys };
 }
 
 function discoveryFor(
@@ -72,7 +52,7 @@ export function configure(core: Core, host: Configuration, pages: ProviderPages)
     claims: claimsFor(host),
     extraTokenClaims: tokenClaimsFor(core, host),
     extraClientMetadata: withClientSettings(host),
-    extraParams: extraParamsFor(host.extraParams),
+    extraParams: extraParamsFor(host),
     discovery: discoveryFor(core, host),
     clients: [...(host.clients ?? []), ownClient(core, host)],
     ...(responseTypes ? { responseTypes: [...new Set([...responseTypes, 'none' as const])] } : {}),
@@ -82,7 +62,10 @@ export function configure(core: Core, host: Configuration, pages: ProviderPages)
       ...featuresSparingOwnClient(features),
       // They would sign anybody in with any password.
       devInteractions: { enabled: false },
-      claimsParameter: claimsParameterFor(features.claimsParameter),
+      claimsParameter: {
+        ...features.claimsParameter,
+        enabled: features.claimsParameter?.enabled ?? true,
+      },
       rpInitiatedLogout: {
         logoutSource: pages.confirmSignOut,
         postLogoutSuccessSource: pages.signedOut,

@@ -18,16 +18,32 @@ export function acrNames(aliases: Readonly<Record<string, Level>>): AcrNames {
   return new Map([...own, [PAPE_MULTI_FACTOR, 'mfa'], ...Object.entries(aliases), ...own]);
 }
 
-/** Any one listed value is enough, so a list asks for the weakest level that it names. */
-export function requestedLevel(values: readonly string[], names: AcrNames): Level | undefined {
+/**
+ * Any one listed value is enough, so a list asks for the weakest level that it names, and for none
+ * if it has the name that the host gave to its own sign-in.
+ */
+export function requestedLevel(
+  values: readonly string[],
+  names: AcrNames,
+  hostAcr?: string,
+): Level | undefined {
+  if (values.some((value) => value === hostAcr && !names.has(value))) return undefined;
   return LEVELS.find((level) => values.some((value) => names.get(value) === level));
 }
 
-/** The first requested value that is met, or else the name of the level reached. */
-export function acrFor(reached: Level, values: readonly string[], names: AcrNames): string {
+/**
+ * The first requested value that is met, or else the name of the level reached. The name of a level
+ * is met by that level alone, whoever uses it. Any other is met if the host gave it.
+ */
+export function acrFor(
+  reached: Level,
+  values: readonly string[],
+  names: AcrNames,
+  hostAcr?: string,
+): string {
   const isMet = (value: string): boolean => {
     const level = names.get(value);
-    return level !== undefined && atLeast(reached, level);
+    return level === undefined ? value === hostAcr : atLeast(reached, level);
   };
   return values.find(isMet) ?? ACR[reached];
 }

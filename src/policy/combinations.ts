@@ -1,5 +1,5 @@
 import type { Evidence, Factor, KeyTraits } from './factors.js';
-import { compareLevels, type Level } from './levels.js';
+import { atLeast, compareLevels, LEVELS, type Level } from './levels.js';
 
 /** Factors that make a whole sign-in together, first step first. */
 export interface Combination<F extends Factor> {
@@ -26,7 +26,7 @@ export function combinations<F extends Factor>(factors: readonly F[]): Combinati
       case 'passkey':
         return [{ level: keyLevel(factor.key), parts: [factor] }];
       case 'password':
-        return [{ level: 'single', parts: [factor] }];
+        return [{ level: factor.standsFor ?? 'single', parts: [factor] }];
       case 'security-key':
         return afterPassword(keyLevel(factor.key), factor);
       default:
@@ -42,6 +42,8 @@ export interface Reached {
   amr: string[];
   /** The oldest date that the level relies on. */
   at: number;
+  /** The host's name for it, where the host's own sign-in is all that the level relies on. */
+  hostAcr?: string;
 }
 
 const AMR_BY_LEVEL: Record<Level, string[]> = {
@@ -58,13 +60,26 @@ function firstStepAmr(first: Evidence | undefined): string[] {
   return first.amr?.filter((value) => !earned.includes(value)) ?? ['pwd'];
 }
 
+/** A host that reaches a level by itself names its own methods, short of a stronger level's. */
+function hostAmr({ amr = [] }: Evidence, level: Level): string[] {
+  const isAllowed = (value: string): boolean =>
+    atLeast(level, LEVELS.find((giver) => AMR_BY_LEVEL[giver].includes(value)) ?? 'single');
+  return [...new Set([...amr.filter(isAllowed), 'mfa'])];
+}
+
+function amrOf({ level, parts: [first, second] }: Combination<Evidence>): string[] {
+  if (first?.standsFor && !second && level !== 'single') return hostAmr(first, level);
+  return [...firstStepAmr(first), ...AMR_BY_LEVEL[level]];
+}
+
 /** The strongest sign-in that the proofs make, and of equally strong ones the newest. */
 export function reached(proofs: readonly Evidence[]): Reached | undefined {
   return combinations(proofs)
     .map(({ level, parts }) => ({
       level,
-      amr: [...firstStepAmr(parts[0]), ...AMR_BY_LEVEL[level]],
+      amr: amrOf({ level, parts }),
       at: Math.min(...parts.map(({ at }) => at)),
+      hostAcr: parts.length === 1 ? parts[0]?.acr : undefined,
     }))
     .sort((a, b) => compareLevels(b.level, a.level) || b.at - a.at)[0];
 }

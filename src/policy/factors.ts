@@ -1,3 +1,5 @@
+import type { Level } from './levels.js';
+
 export type Method = 'password' | 'passkey' | 'security-key' | 'totp' | 'recovery-code';
 
 /** What an attestation showed, kept so that later roots and metadata can be asked about the key. */
@@ -31,6 +33,8 @@ export interface Factor {
   key?: KeyTraits;
   /** A passkey from an automatic upgrade that has not yet answered with user verification. */
   unproven?: true;
+  /** For a sign-in on the host's own page: the level that the host declares for its `acr` today. */
+  standsFor?: Level;
 }
 
 /** A factor that was used, as it is kept with a session or a token. */
@@ -40,6 +44,8 @@ export interface Evidence extends Factor {
   enrolled?: true;
   /** How the host says that it checked the first step. */
   amr?: string[];
+  /** What the host called it. */
+  acr?: string;
 }
 
 export function has(factors: readonly Factor[], ...methods: Method[]): boolean {

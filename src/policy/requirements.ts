@@ -46,9 +46,12 @@ export function waysToMeet<F extends Factor>(
   factors: readonly F[],
   requirement: Requirement,
 ): Combination<F>[] {
+  // Nothing is known of the keys behind a host's own level, so it meets no rule about keys.
+  const aboutKeys = requirement.keys?.deviceBound || requirement.keys?.aaguids?.length;
   return combinations(factors).filter(
     ({ level, parts }) =>
       atLeast(level, requirement.level) &&
+      (!aboutKeys || parts.some(({ key }) => key)) &&
       parts.every(({ key }) => !key || !keyRefusal(key, requirement)),
   );
 }

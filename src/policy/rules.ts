@@ -1,4 +1,5 @@
 import { type Factor, isTwoStep } from './factors.js';
+import type { HostLevels } from './host-levels.js';
 import { type Level, strictest } from './levels.js';
 import type { Requirement } from './requirements.js';
 import { complies } from './requirements.js';
@@ -14,6 +15,8 @@ export interface Standing {
   serverLevel: Level;
   /** A level that the host computes for this account. It counts as policy. */
   hostLevel?: Level;
+  /** The `hostAcr` setting. */
+  hostAcr?: HostLevels;
   /** The account has a verified address, and the server can send mail. */
   mailbox: boolean;
   /** The password is the host's: it cannot be set or removed here. */

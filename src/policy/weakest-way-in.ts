@@ -1,6 +1,7 @@
 import { changeRefusal, changeRequirement, without } from './changes.js';
 import { keyLevel } from './combinations.js';
 import { type Factor, has, hasKey, type Method } from './factors.js';
+import { hostSignIns } from './host-levels.js';
 import { compareLevels, type Level } from './levels.js';
 import { nextStep } from './next-step.js';
 import { bindable, type RecoveryProof } from './recovery.js';
@@ -8,7 +9,7 @@ import { meets } from './requirements.js';
 import { policyLevel, type Standing, signInRequirements } from './rules.js';
 
 /** Something of the owner's that another person could get hold of. */
-type Holding = Factor | { method: 'mailbox'; key?: undefined };
+type Holding = Factor | { method: 'mailbox'; key?: undefined; standsFor?: undefined };
 
 export interface WayIn {
   level: Level;
@@ -19,8 +20,8 @@ export interface WayIn {
 export type Advice = 'remove-password' | 'add-email' | 'set-up-app' | 'add-passkey';
 
 function strength(held: readonly Holding[]): Level {
-  const keys = held.flatMap(({ key }) => (key ? [keyLevel(key)] : []));
-  return keys.sort(compareLevels).at(-1) ?? (held.length > 1 ? 'mfa' : 'single');
+  const levels = held.flatMap(({ key, standsFor }) => (key ? keyLevel(key) : (standsFor ?? [])));
+  return levels.sort(compareLevels).at(-1) ?? (held.length > 1 ? 'mfa' : 'single');
 }
 
 type SignsIn = (standing: Standing, used: readonly Factor[]) => boolean;
@@ -61,7 +62,8 @@ function weakest(standing: Standing, signsIn: SignsIn): WayIn {
   if (standing.mailbox) all.push({ method: 'mailbox' });
   const singles = all.map((holding) => [holding]);
   const pairs = all.flatMap((first, index) => all.slice(index + 1).map((other) => [first, other]));
-  const least = [...singles, ...pairs]
+  const hosts = hostSignIns(standing.hostAcr).map((signIn) => [signIn]);
+  const least = [...singles, ...pairs, ...hosts]
     .map((held) => ({ held, level: strength(held) }))
     .sort((a, b) => compareLevels(a.level, b.level))
     .find(({ held }) => getsIn(standing, held, signsIn));

@@ -22,6 +22,7 @@ import { requestLog } from './http/request-log.js';
 import { securityHeaders } from './http/security-headers.js';
 import type { Metrics } from './metrics.js';
 import { createProvider, type Parts } from './provider/create-provider.js';
+import { requireNewProvider } from './provider/provider-version.js';
 import type { ServerSettings } from './settings/load.js';
 
 export interface RunningServer {
@@ -68,6 +69,7 @@ export async function startServer(
   logger: Logger,
   sendMail?: Parts['sendMail'],
 ): Promise<RunningServer> {
+  requireNewProvider();
   const closers: (() => Promise<void>)[] = [];
   async function close(): Promise<void> {
     for (const closer of closers.splice(0).reverse()) await closer();

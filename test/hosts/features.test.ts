@@ -168,7 +168,7 @@ test('form_post carries the code after the second step, and a refusal too', asyn
 test('client credentials need no person, and claim no sign-in', async () => {
   const host = await startHost({
     policy: { level: 'phr' },
-    client: { grant_types: ['client_credentials'] },
+    client: { grant_types: ['client_credentials'], response_types: [] },
     configuration: {
       features: { clientCredentials: { enabled: true } },
       ttl: { ClientCredentials: 600 },
@@ -198,7 +198,7 @@ test("a backchannel sign-in of the host's counts as one step, whatever acr it re
   const { app } = await startHost({
     directory: hostPeople().directory,
     requiredLevel: ({ id }) => (id === 'user-1' ? 'mfa' : undefined),
-    client: { grant_types: [GRANT], backchannel_token_delivery_mode: 'poll' },
+    client: { grant_types: [GRANT], response_types: [], backchannel_token_delivery_mode: 'poll' },
     configuration: {
       features: { ciba },
       ttl: { ...QUIET.ttl, BackchannelAuthenticationRequest: 600 },

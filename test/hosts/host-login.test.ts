@@ -12,34 +12,10 @@ import {
 } from '../support/people.js';
 import { OFFLINE } from '../support/relying-party.js';
 import { Visitor } from '../support/visitor.js';
-import {
-  HOST_PAGES,
-  hostAdapter,
-  hostPeople,
-  hostSignsIn,
-  signOutEverywhere,
-  startHost,
-  wired,
-} from './host.js';
+import { hostSignsIn, signOutEverywhere, wired } from './host.js';
+import { atAccount, hostWithLogin, promptAt } from './own-page.js';
 
 afterEach(() => vi.useRealTimers());
-
-async function hostWithLogin({ configuration = {}, ...options } = {}) {
-  const { people, directory } = hostPeople();
-  const { verifyPassword: _, ...withoutPasswords } = directory;
-  const host = await startHost({
-    login: 'host',
-    directory: withoutPasswords,
-    client: { skip_consent: false },
-    configuration: { adapter: hostAdapter(), interactions: HOST_PAGES, ...configuration },
-    ...options,
-  });
-  return Object.assign(host, { people });
-}
-
-const atAccount = async (host) => ({
-  browser: await hostSignsIn(await openAccount(host, new Visitor())),
-});
 
 async function withPasskey(host) {
   const person = { ...(await atAccount(host)), passkey: newPasskey(host) };
@@ -130,6 +106,52 @@ describe('a host that finishes the login itself', () => {
   });
 });
 
+describe('a host that answers from a session of its own', () => {
+  const secondsAgo = (seconds) => ({ ts: Math.floor(Date.now() / 1000) - seconds });
+  const tenantsOf = () => [
+    { slug: 'north', role: 'member', policy: { level: 'single', maxSessionMinutes: 30 } },
+  ];
+
+  test("is told a tenant's session age once that has passed, and only once", async () => {
+    const host = await hostWithLogin({ tenantsOf });
+    const browser = await hostSignsIn(await host.visit());
+    wait(3_600_000);
+    const told = { reasons: ['max_age'], details: { max_age: '1800' } };
+    expect(await promptAt(host, await browser.visit(host.app))).toMatchObject(told);
+    expect((await hostSignsIn(browser, secondsAgo(3600))).param('error')).toBe('login_required');
+    await browser.visit(host.app);
+    expect((await hostSignsIn(browser)).param('code')).toBeTruthy();
+  });
+
+  test.each([{}, { max_age: '7200' }])(
+    'is asked again when the account turns out to need more than %j',
+    async (asked) => {
+      const host = await hostWithLogin({ tenantsOf });
+      const browser = await hostSignsIn(await host.visit(asked), secondsAgo(3600));
+      expect((await promptAt(host, browser)).details.max_age).toBe('1800');
+      expect((await hostSignsIn(browser)).param('code')).toBeTruthy();
+    },
+  );
+
+  test('is told of a sign-out everywhere', async () => {
+    const host = await hostWithLogin();
+    await signOutEverywhere(host, (await atAccount(host)).browser);
+    wait(600_000);
+    const browser = await hostSignsIn(await host.visit(), secondsAgo(3600));
+    expect(Number((await promptAt(host, browser)).details.max_age)).toBeLessThan(3600);
+    expect((await hostSignsIn(browser)).param('code')).toBeTruthy();
+  });
+
+  test('is told of the ten minutes before an enrolment', async () => {
+    const host = await hostWithLogin();
+    const browser = await hostSignsIn(await host.visit({ acr_values: 'phr' }), secondsAgo(3600));
+    expect((await promptAt(host, browser)).details.max_age).toBe('600');
+    expect((await hostSignsIn(browser)).controls).toContain('Add a passkey');
+    await browser.post(`${browser.url}/restart`, { csrf: browser.csrf });
+    expect((await promptAt(host, browser)).details.max_age).toBe('0');
+  });
+});
+
 test('a person whom the directory drops loses their session, tokens and passkey', async () => {
   const host = await hostWithLogin();
   const person = await withPasskey(host);
@@ -171,6 +193,30 @@ describe.each([
     expect(claims.auth_time).toBeLessThanOrEqual(tokens.claims().iat);
     expect((await host.app.refresh(tokens)).claims().sub).toBe('user-0');
     expect((await openAccount(host, browser)).text).toContain('robin');
+  });
+
+  test('finishes if it was still on one of the pages', async () => {
+    const { host, browser: consenting } = await upgraded();
+    host.restart(bare);
+    const starting = await host.visit();
+    const toConsent = await consenting.fetch((await host.app.request(OFFLINE)).url);
+    host.restart(wired);
+    expect((await (await hostSignsIn(starting)).claims()).sub).toBe('user-0');
+    expect(
+      (await consenting.open(new URL(toConsent.headers.get('location'), host.issuer))).param(
+        'code',
+      ),
+    ).toBeTruthy();
+  });
+
+  test('opens no later sign-in to someone who knows only its address', async () => {
+    const { host, browser } = await upgraded();
+    for (const visitor of [new Visitor(), browser]) {
+      const started = await visitor.fetch((await host.app.request(OFFLINE)).url);
+      const page = new URL(started.headers.get('location'), host.issuer);
+      const headers = { cookie: `_interaction=${page.pathname.split('/').at(-1)}` };
+      expect((await fetch(page, { headers, redirect: 'manual' })).status).toBe(400);
+    }
   });
 
   test('must step up where more is required, and its refresh token ends', async () => {

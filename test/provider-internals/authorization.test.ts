@@ -2,17 +2,20 @@ import { errors, interactionPolicy } from 'oidc-provider';
 import { describe, expect, it } from 'vitest';
 import {
   beforeIssuing,
+  dropParameter,
   hasPrompt,
+  muteRequestsOf,
   replaceClaimsParameter,
   requestedPermissions,
 } from '../../src/oidc/internals/authorization-request.js';
 import {
-  ACR_AND_AGE_CHECKS,
+  ACR_CHECKS,
+  AGE_CHECK,
   HINT_CHECK,
   inheritRequestable,
   reloadHint,
   SUBJECT_CHECKS,
-} from '../../src/oidc/internals/login-checks.js';
+} from '../../src/oidc/internals/host/login-checks.js';
 import { checking, plainProvider } from './plain-provider.js';
 
 const claiming = (id_token) => ({ claims: JSON.stringify({ id_token }) });
@@ -49,17 +52,52 @@ describe("the provider's authorization request", () => {
     });
   });
 
-  it('goes by a claims parameter that assertClaimsParameter has replaced', async () => {
+  it('goes by a claims parameter that a validator has replaced', async () => {
     const seen = [];
-    const assertClaimsParameter = (ctx) =>
-      replaceClaimsParameter(ctx, claiming({ amr: null }).claims);
+    const claims = (ctx) => replaceClaimsParameter(ctx, claiming({ amr: null }).claims);
     const op = await plainProvider({
       ...checking((ctx) => seen.push([requestedPermissions(ctx).claims, ctx.oidc.claims])),
-      features: { claimsParameter: { enabled: true, assertClaimsParameter } },
+      extraParams: { claims },
     });
     await op.signIn(claiming({ email: null }));
     await op.authorize(claiming({ email: null }));
     expect(seen).toEqual(Array(2).fill([['amr'], { id_token: { amr: null } }]));
+  });
+
+  it('forgets a parameter that a validator has dropped', async () => {
+    const op = await plainProvider({ extraParams: { team: (ctx) => dropParameter(ctx, 'team') } });
+    await op.authorize({ team: 'north' });
+    expect((await op.interaction()).params).not.toHaveProperty('team');
+  });
+
+  it.each([
+    ['app', ['guard']],
+    [
+      'another',
+      [
+        'interaction.started',
+        'interaction.ended',
+        'guard',
+        'authorization.success',
+        'authorization.error',
+      ],
+    ],
+  ])('tells its listeners through emit, which is muted for %s', async (muted, expected) => {
+    const heard = [];
+    const op = await plainProvider();
+    muteRequestsOf(op.provider, muted);
+    beforeIssuing(op.provider, () => heard.push('guard'));
+    for (const name of [
+      'interaction.started',
+      'interaction.ended',
+      'authorization.success',
+      'authorization.error',
+    ]) {
+      op.provider.on(name, () => heard.push(name));
+    }
+    await op.signIn();
+    await op.authorize({ max_age: 'soon' });
+    expect(heard).toEqual(expected);
   });
 
   it('is accepted after its checks and before its code, so a listener can still end it', async () => {
@@ -102,7 +140,7 @@ describe("the provider's login prompt", () => {
       .get('login')
       .checks.map(({ reason }) => reason);
     expect(reasons.sort()).toEqual(
-      ['login_prompt', 'no_session', ...ACR_AND_AGE_CHECKS, ...SUBJECT_CHECKS].sort(),
+      ['login_prompt', 'no_session', ...ACR_CHECKS, AGE_CHECK, ...SUBJECT_CHECKS].sort(),
     );
   });
 
@@ -111,7 +149,10 @@ describe("the provider's login prompt", () => {
     await op.signIn({}, { acr: 'low', ts: 1000 });
     const one = claiming({ acr: { essential: true, value: 'high' } });
     const several = claiming({ acr: { essential: true, values: ['high'] } });
-    expect(await reasonsFor(op, one, several, { max_age: '60' })).toEqual(ACR_AND_AGE_CHECKS);
+    expect(await reasonsFor(op, one, several, { max_age: '60' })).toEqual([
+      ...ACR_CHECKS,
+      AGE_CHECK,
+    ]);
   });
 
   it('gives these reasons when an app names another account', async () => {

@@ -14,7 +14,7 @@ import { grantContents, revokeGrant } from '../../src/oidc/internals/grant-model
 import {
   carriesLogoutToken,
   withoutAddressGuard,
-} from '../../src/oidc/internals/outgoing-requests.js';
+} from '../../src/oidc/internals/ready-server/outgoing-requests.js';
 import { listening, OFFLINE, plainProvider } from './plain-provider.js';
 
 const METADATA = {
@@ -105,22 +105,29 @@ describe("the provider's back-channel logout", () => {
     expect(received).toHaveLength(1);
   });
 
-  it('goes through fetch as a form, and follows no redirect', async () => {
-    const seen = [];
-    const { logout } = await signedIn((url, init) => {
-      seen.push([carriesLogoutToken(init), init.redirect]);
-      return unguarded(url, init);
-    });
-    await logout();
-    expect(seen).toEqual([[true, 'manual']]);
-  });
+  // Only the ready server relies on these two, and it starts on no older version.
+  it.skipIf(process.env.TEST_PROVIDER)(
+    'goes through fetch as a form, and follows no redirect',
+    async () => {
+      const seen = [];
+      const { logout } = await signedIn((url, init) => {
+        seen.push([carriesLogoutToken(init), init.redirect]);
+        return unguarded(url, init);
+      });
+      await logout();
+      expect(seen).toEqual([[true, 'manual']]);
+    },
+  );
 
-  it('is kept from a loopback address by the dispatcher alone', async () => {
-    const guarded = await signedIn((url, init) => fetch(url, init));
-    await expect(guarded.logout()).rejects.toThrow();
-    expect(guarded.received).toEqual([]);
-    await (await signedIn(unguarded)).logout();
-  });
+  it.skipIf(process.env.TEST_PROVIDER)(
+    'is kept from a loopback address by the dispatcher alone',
+    async () => {
+      const guarded = await signedIn((url, init) => fetch(url, init));
+      await expect(guarded.logout()).rejects.toThrow();
+      expect(guarded.received).toEqual([]);
+      await (await signedIn(unguarded)).logout();
+    },
+  );
 });
 
 describe("the provider's Grant", () => {

@@ -7,6 +7,7 @@ import {
   handoverIn,
   keepInLogin,
   keepInSession,
+  keepInSessions,
   keepInTokens,
   sessionSignIn,
   tokenSignIn,
@@ -16,10 +17,11 @@ import { checking, OFFLINE, plainProvider } from './plain-provider.js';
 const KEPT = { proofs: [{ method: 'passkey', at: 1 }] };
 
 describe('the provider carries', () => {
-  it("a foreign entry in a session's authorizations, beside the clients", async () => {
+  it('a foreign member of a session, once it is taught to', async () => {
     const op = await plainProvider(
       checking(({ oidc }) => oidc.params.state && keepInSession(oidc.session, KEPT)),
     );
+    keepInSessions(op.provider, 'unlisted');
     await op.signIn({ state: 'keep' });
     await op.signIn({ prompt: 'login' });
     const session = await op.session();
@@ -27,13 +29,22 @@ describe('the provider carries', () => {
     expect(clientIdsOf(session)).toEqual(['app']);
   });
 
-  it("that entry past one client's sign-out", async () => {
+  it('a sign-in for a client that it is taught not to list', async () => {
+    const op = await plainProvider();
+    keepInSessions(op.provider, 'app');
+    expect((await op.signIn()).param('code')).toBeTruthy();
+    expect(op.stored('Session')).toMatchObject([{ accountId: 'ada' }]);
+    expect(clientIdsOf(await op.session())).toEqual([]);
+  });
+
+  it("that member past one client's sign-out", async () => {
     const logoutSource = (ctx, form) => void Object.assign(ctx, { body: form });
     const postLogoutSuccessSource = (ctx) => void Object.assign(ctx, { body: 'done' });
     const op = await plainProvider({
       ...checking(({ oidc }) => keepInSession(oidc.session, KEPT)),
       features: { rpInitiatedLogout: { logoutSource, postLogoutSuccessSource } },
     });
+    keepInSessions(op.provider, 'unlisted');
     const browser = await op.signIn();
     const form = (await browser.open('/session/end?client_id=app')).page.querySelector('form');
     await browser.post(form.getAttribute('action'), browser.fieldsOf(form));

@@ -4,10 +4,11 @@ import { proofsToday } from '../../factors/webauthn/traits-today.js';
 import { requestedLevel } from '../../policy/acr.js';
 import type { AddressStep, AddressWish } from '../../policy/addresses.js';
 import { addressStep } from '../../policy/addresses.js';
-import { changeRefusal, changeRequirement } from '../../policy/changes.js';
-import { mergeProofs } from '../../policy/combinations.js';
+import { changeRefusal, changeRequirement, RECENT_MS } from '../../policy/changes.js';
+import { mergeProofs, reached } from '../../policy/combinations.js';
 import { type Evidence, has } from '../../policy/factors.js';
 import { admits, placesFor } from '../../policy/groups.js';
+import { hostAcrIn, withHostLevels } from '../../policy/host-levels.js';
 import type { Level } from '../../policy/levels.js';
 import { type Enrollable, nextStep, type Step, stepBeforeChange } from '../../policy/next-step.js';
 import type { Requirement } from '../../policy/requirements.js';
@@ -87,12 +88,38 @@ function oldestForGroups(standing: AccountStanding, demand: Demand): number {
   return places.length > 0 ? Math.min(...places.map(({ signedOutAt = 0 }) => signedOutAt)) : 0;
 }
 
-function askedRequirements(core: Pick<Core, 'acrNames'>, demand: Demand): Requirement[] {
+function askedRequirements(
+  core: Pick<Core, 'acrNames'>,
+  demand: Demand,
+  proofs: readonly Evidence[],
+): Requirement[] {
   const requested = [demand.acrValues, demand.essentialAcr].flatMap(
-    (values) => requestedLevel(values ?? [], core.acrNames) ?? [],
+    (values) => requestedLevel(values ?? [], core.acrNames, hostAcrIn(proofs)) ?? [],
   );
   const asked = requested.map((level): Requirement => ({ level, source: 'request' }));
   return demand.minLevel ? [...asked, { level: demand.minLevel, source: 'client' }] : asked;
+}
+
+/** Proofs from before this date are too old for a tenant, or were signed out by one. */
+function oldestForTenants(standing: AccountStanding, demand: Demand): number {
+  const signedOutAt = shutOutAt(standing.places.find((place) => place.tenant === demand.tenant));
+  return Math.max(oldestSignIn(standing), signedOutAt, oldestForGroups(standing, demand));
+}
+
+/**
+ * In seconds: how old a first step may be, when one is asked for and `proofs` are those that counted.
+ * Nothing, if any will do.
+ */
+export function firstStepMaxAge(
+  account: Account,
+  standing: AccountStanding,
+  proofs: readonly Evidence[],
+  demand: Demand,
+): number | undefined {
+  // Proofs that make a sign-in are sent back only by the rule for changes.
+  const forChange = reached(proofs) ? standing.now - RECENT_MS : 0;
+  const oldest = Math.max(oldestForTenants(standing, demand), account.signedOutAt ?? 0, forChange);
+  return oldest > 0 ? Math.max(0, Math.floor((standing.now - oldest) / SECOND)) : undefined;
 }
 
 function freshEnough(
@@ -101,12 +128,11 @@ function freshEnough(
   { earlier, current = [] }: Shown,
   demand: Demand,
 ): Evidence[] {
-  const { maxAge = Number.POSITIVE_INFINITY, tenant } = demand;
+  const { maxAge = Number.POSITIVE_INFINITY } = demand;
   const withinMaxAge = earlier.filter(
     ({ at }) => maxAge > 0 && standing.now - at <= maxAge * SECOND,
   );
-  const signedOutAt = shutOutAt(standing.places.find((place) => place.tenant === tenant));
-  const oldest = Math.max(oldestSignIn(standing), signedOutAt, oldestForGroups(standing, demand));
+  const oldest = oldestForTenants(standing, demand);
   const living = (proofs: readonly Evidence[]): Evidence[] =>
     livingProofs(account, proofs).filter(({ at }) => at >= oldest);
   return mergeProofs(living(withinMaxAge), living(current));
@@ -136,9 +162,9 @@ export function judgeSignIn(
   demand: Demand,
 ): Judged {
   const fresh = freshEnough(account, standing, shown, demand);
-  const proofs = proofsToday(core.trust, standing.factors, fresh);
+  const proofs = withHostLevels(proofsToday(core.trust, standing.factors, fresh), standing.hostAcr);
   const requirements = signInRequirements(standing, {
-    asked: askedRequirements(core, demand),
+    asked: askedRequirements(core, demand, proofs),
     remembered: isRemembered(core, account, shown.remembered),
   });
   const step = nextStep(standing, proofs, requirements);

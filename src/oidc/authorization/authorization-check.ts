@@ -4,6 +4,7 @@ import { recordSignIn } from '../../accounts/notices.js';
 import {
   type Decision,
   type Demand,
+  firstStepMaxAge,
   judgeSignIn,
   type Shown,
 } from '../../accounts/sign-in/decision.js';
@@ -11,11 +12,13 @@ import { livingProofs } from '../../accounts/standing.js';
 import { type Core, withCaller } from '../../core/core.js';
 import { hostLoginProof } from '../../factors/password.js';
 import { ACR, acrFor } from '../../policy/acr.js';
-import { mergeProofs, type Reached } from '../../policy/combinations.js';
+import { mergeProofs, type Reached, reached } from '../../policy/combinations.js';
 import type { Evidence } from '../../policy/factors.js';
+import { hostAcrIn } from '../../policy/host-levels.js';
 import { SECOND } from '../../runtime/clock.js';
 import { OWN_CLIENT_ID } from '../clients/own-client.js';
 import { hasPrompt } from '../internals/authorization-request.js';
+import { maxAgeTold } from '../internals/interaction-model.js';
 import {
   finishedIn,
   type Handover,
@@ -35,6 +38,8 @@ export interface Evaluation {
   handover: Handover;
   /** Whom it was about, where the browser has a session. */
   judged?: { account: Account; decision: Decision };
+  /** In seconds, where a first step is needed and the account has a limit on its age. */
+  maxAge?: number;
   /** Ends the request, unless the provider's own checks ask for another account first. */
   error?: errors.OIDCProviderError;
 }
@@ -43,7 +48,7 @@ export interface Evaluation {
 export function sessionProofs(session: Session): Evidence[] {
   const kept = sessionSignIn(session)?.proofs;
   if (kept || !session.loginTs || Object.values(ACR).includes(session.acr ?? '')) return kept ?? [];
-  return [hostLoginProof(session.loginTs * SECOND, session.amr)];
+  return [hostLoginProof(session.loginTs * SECOND, session.amr, session.acr)];
 }
 
 const DENIED = {
@@ -75,27 +80,34 @@ export function denialIn(error: errors.OIDCProviderError | undefined): string | 
   return Object.entries(DENIED).find(([, text]) => text === error?.error_description)?.[0];
 }
 
-/** Whatever a host's `login` result says of `acr`, it is one first step. */
+/** A host's `login` result is one proof. The policy says what its `acr` is worth. */
 function takeHostLogin(core: Pick<Core, 'clock'>, { oidc }: KoaContextWithOIDC): boolean {
   const login = oidc.result?.login;
-  if (!login || finishedIn(login)) return false;
+  const taken = finishedIn(login);
+  // A later page of the host's may hand the same result back with another `acr`.
+  const renamed = taken?.byHost && hostAcrIn(taken.proofs) !== (login?.acr || undefined);
+  if (!login || (taken && !renamed)) return false;
   const at = Math.min(core.clock(), (login.ts ?? Number.POSITIVE_INFINITY) * SECOND);
   // The provider carries the result into its next interaction, so this is done once.
-  keepInLogin(login, { proofs: [hostLoginProof(at, login.amr)], byHost: true });
+  keepInLogin(login, { proofs: [hostLoginProof(at, login.amr, login.acr)], byHost: true });
   return true;
 }
 
-function answer(
+/** A sign-in that is the host's alone goes by the host's name for it, unless another is requested. */
+function acrOf(
   core: Pick<Core, 'acrNames'>,
-  ctx: KoaContextWithOIDC,
-  session: Session,
-  reached: Reached,
-  demand: Demand,
-) {
-  const { level, amr, at } = reached;
-  setSessionLogin(session, { acr: ACR[level], amr, loginTs: Math.floor(at / SECOND) });
-  const requested = demand.essentialAcr ?? demand.acrValues ?? [];
-  setRequestAcr(ctx, acrFor(level, requested, core.acrNames));
+  { level, hostAcr }: Reached,
+  proofs: readonly Evidence[],
+  requested: readonly string[] = [],
+): string {
+  const values = hostAcr ? [...requested, hostAcr] : requested;
+  return acrFor(level, values, core.acrNames, hostAcrIn(proofs));
+}
+
+/** A host that was told how fresh its sign-in must be, and gave an older one, would do so for ever. */
+function refuseIfTold(ctx: KoaContextWithOIDC, maxAge: number | undefined): void {
+  if (maxAge !== undefined && maxAge < (maxAgeTold(ctx) ?? Number.POSITIVE_INFINITY)) return;
+  throw new errors.LoginRequired('the sign-in that the host reported is too old');
 }
 
 async function evaluate(core: Core, ctx: KoaContextWithOIDC): Promise<Evaluation> {
@@ -110,9 +122,10 @@ async function evaluate(core: Core, ctx: KoaContextWithOIDC): Promise<Evaluation
   const { account, standing } = loaded;
   const kept = sessionSignIn(session);
   // A `login` result has just overwritten the session's date, so only kept proofs are earlier.
-  const earlier = livingProofs(
-    account,
-    result?.login ? (kept?.proofs ?? []) : sessionProofs(session),
+  const before = result?.login ? (kept?.proofs ?? []) : sessionProofs(session);
+  // The host's last word on its own sign-in counts, whatever date it gives it.
+  const earlier = livingProofs(account, before).filter(
+    ({ method }) => !byHost || method !== 'password',
   );
   const current = finishedIn(result?.login)?.proofs ?? [];
   const shown: Shown = { earlier, current, remembered: rememberedId(core, ctx, account.id) };
@@ -124,25 +137,25 @@ async function evaluate(core: Core, ctx: KoaContextWithOIDC): Promise<Evaluation
 
   const { decision, proofs } = judgeSignIn(core, account, standing, shown, demand);
   const error = hasOwnPage(ctx, decision, demand) ? undefined : errorFor(decision);
-  if (byHost && decision.step === 'first-step') {
-    throw new errors.LoginRequired('the sign-in that the host reported is too old');
-  }
+  const needsFirstStep = decision.step === 'first-step';
+  const maxAge = needsFirstStep ? firstStepMaxAge(account, standing, proofs, demand) : undefined;
+  if (byHost && needsFirstStep) refuseIfTold(ctx, maxAge);
+  const soFar = reached(proofs);
+  if (soFar)
+    setRequestAcr(ctx, acrOf(core, soFar, proofs, demand.essentialAcr ?? demand.acrValues));
   if (decision.step === 'finish') {
-    const { reached } = decision;
-    answer(core, ctx, session, reached, demand);
-    keepInTokens(ctx, {
-      proofs,
-      level: reached.level,
-      remembered: shown.remembered,
-      device: demand.device,
-    });
+    const { level, amr, at } = decision.reached;
+    const acr = acrOf(core, decision.reached, proofs);
+    setSessionLogin(session, { acr, amr, loginTs: Math.floor(at / SECOND) });
+    keepInTokens(ctx, { proofs, level, remembered: shown.remembered, device: demand.device });
     if (byHost) {
       const door = { client: String(client?.clientId), tenant: demand.tenant };
-      await recordSignIn(withCaller(core, callerOf(ctx)), account, door, reached);
+      await recordSignIn(withCaller(core, callerOf(ctx)), account, door, decision.reached);
     }
   }
   const known = { accountId: account.id, shown, transient: session.transient };
-  return { step: decision.step, handover: { demand, known }, judged: { account, decision }, error };
+  const judged = { account, decision };
+  return { step: decision.step, handover: { demand, known }, judged, maxAge, error };
 }
 
 const evaluations = new WeakMap<object, Promise<Evaluation>>();

@@ -5,6 +5,7 @@ import type { Core } from '../../core/core.js';
 import { requestedLevel } from '../../policy/acr.js';
 import { minLevelWith } from '../clients/apis.js';
 import { clientRules } from '../clients/client-settings.js';
+import { configurationOf } from '../host/adapter.js';
 import {
   hasPrompt,
   isForDevice,
@@ -25,8 +26,16 @@ const acrClaimSchema = z
   })
   .nullish();
 
+/** The values that the host's own sign-in page may answer with. */
+function hostValues(core: Core, { oidc }: KoaContextWithOIDC): string[] {
+  if (core.settings.login !== 'host') return [];
+  const { acrValues = [] } = configurationOf(core, oidc.provider) ?? {};
+  return [...acrValues, ...Object.keys(core.settings.hostAcr)];
+}
+
 /** Read from the parameter, since the provider overwrites the parsed claim with `acr_values`. */
-function essentialAcr(core: Pick<Core, 'acrNames'>, claims: unknown): string[] | undefined {
+function essentialAcr(core: Core, ctx: KoaContextWithOIDC): string[] | undefined {
+  const claims = ctx.oidc.params?.claims;
   if (typeof claims !== 'string') return undefined;
   const parsed = acrClaimSchema.safeParse(JSON.parse(claims).id_token?.acr);
   if (!parsed.success) throw new errors.InvalidRequest('claims.id_token.acr is malformed');
@@ -34,6 +43,7 @@ function essentialAcr(core: Pick<Core, 'acrNames'>, claims: unknown): string[] |
   if (!essential || (value === undefined && values === undefined)) return undefined;
   const listed = [value ?? [], values ?? []].flat();
   if (requestedLevel(listed, core.acrNames)) return listed;
+  if (hostValues(core, ctx).some((known) => listed.includes(known))) return listed;
   throw new errors.UnmetAuthenticationRequirements('none of the essential acr values is known');
 }
 
@@ -42,9 +52,9 @@ function asksForEmail(ctx: KoaContextWithOIDC): boolean {
   return scopes.includes('email') || claims.includes('email');
 }
 
-export function demandOf(core: Pick<Core, 'acrNames'>, ctx: KoaContextWithOIDC): Demand {
+export function demandOf(core: Core, ctx: KoaContextWithOIDC): Demand {
   const { oidc } = ctx;
-  const { acr_values, claims, max_age, [ENROL_PARAMETER]: wanted } = oidc.params ?? {};
+  const { acr_values, max_age, [ENROL_PARAMETER]: wanted } = oidc.params ?? {};
   const enrol = enrolSchema.safeParse(wanted);
   if (!enrol.success) {
     throw new errors.InvalidRequest(`${ENROL_PARAMETER} must be passkey, security-key or totp`);
@@ -62,7 +72,7 @@ export function demandOf(core: Pick<Core, 'acrNames'>, ctx: KoaContextWithOIDC):
     device: isForDevice(ctx) || undefined,
     minLevel: minLevelWith(oidc.provider, minLevel, apis),
     acrValues: typeof acr_values === 'string' ? acr_values.split(' ') : undefined,
-    essentialAcr: essentialAcr(core, claims),
+    essentialAcr: essentialAcr(core, ctx),
     maxAge: hasPrompt(ctx, 'login') ? 0 : maxAge,
     enrol: mayOffer ? enrol.data : undefined,
     address: wantsAddress ? { required: requireEmail } : undefined,

@@ -1,6 +1,6 @@
-import { errors, interactionPolicy, type KoaContextWithOIDC } from 'oidc-provider';
+import { errors, type interactionPolicy, type KoaContextWithOIDC } from 'oidc-provider';
+import { HINT_CHECK, reloadHint, SUBJECT_CHECKS } from '../internals/host/login-checks.js';
 import { finishedIn } from '../internals/kept-proofs.js';
-import { HINT_CHECK, reloadHint, SUBJECT_CHECKS } from '../internals/login-checks.js';
 
 /**
  * When someone else signs in, the provider would give the app that account for a hint, and ask again
@@ -15,5 +15,5 @@ export function heldToNamedAccount(check: interactionPolicy.Check): interactionP
     if (await check.check(ctx)) throw new errors.LoginRequired(check.description);
     return false;
   };
-  return new interactionPolicy.Check(check.reason, check.description, mismatched, check.details);
+  return { ...check, check: mismatched };
 }

@@ -11,6 +11,7 @@ import { MINUTE, SECOND } from '../../runtime/clock.js';
 import type { RecordIndex, StoredRecord } from '../../store/store.js';
 import { findStoredClient, removeClient, storeClient } from '../../tenants/clients.js';
 import { clientAdapter } from '../internals/client-model.js';
+import { keepInSession, sessionSignIn } from '../internals/kept-proofs.js';
 import { overlay } from './overlay.js';
 import { alreadyUsed, consumingOnce } from './spending.js';
 
@@ -69,15 +70,29 @@ function ownAdapter(core: Core, kind: string): Adapter {
   };
 }
 
-/** Since adapters cannot list by account, our store gets a pointer to each session and grant. */
+/**
+ * Since adapters cannot list by account, our store gets a pointer to each session and grant. It has
+ * a copy of a session's proofs, for an adapter that stores only the members that it has columns for.
+ */
 function withPointers(core: Pick<Core, 'store' | 'clock'>, kind: string, host: Adapter): Adapter {
   const { records } = core.store;
+  async function withProofs(found: Awaited<ReturnType<Adapter['find']>>): Promise<typeof found> {
+    if (kind !== 'Session' || !found?.accountId || sessionSignIn(found)) return found;
+    const pointer = await records.get(kind, String(found.jti));
+    return pointer?.payload.accountId === found.accountId
+      ? { ...pointer.payload, ...found }
+      : found;
+  }
   return overlay(host, {
+    find: async (id) => withProofs(await host.find(id)),
+    findByUid: async (uid) => withProofs(await host.findByUid(uid)),
     async upsert(id, payload, expiresIn) {
       await host.upsert(id, payload, expiresIn);
       const { accountId } = payload;
       if (!accountId) return;
-      await records.put(kind, id, {}, { accountId, expiresAt: expiry(core, kind, expiresIn) });
+      const [copy, signIn] = [{ accountId }, sessionSignIn(payload)];
+      if (signIn) keepInSession(copy, signIn);
+      await records.put(kind, id, copy, { accountId, expiresAt: expiry(core, kind, expiresIn) });
     },
     async destroy(id) {
       await Promise.all([host.destroy(id), records.remove(kind, id)]);
@@ -98,7 +113,7 @@ function withStoredClients(core: Core, make: () => Adapter): Adapter {
   return {
     ...ownAdapter(core, 'Client'),
     find: async (id) => (await host().find(id)) || findStoredClient(core, id),
-    upsert: (id, payload, expiresIn) => host().upsert(id, payload, expiresIn),
+    upsert: (...given) => host().upsert(...given),
     destroy: (id) => host().destroy(id),
   };
 }

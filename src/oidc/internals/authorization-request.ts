@@ -1,3 +1,4 @@
+import type { EventEmitter } from 'node:events';
 import type Provider from 'oidc-provider';
 import type { KoaContextWithOIDC } from 'oidc-provider';
 
@@ -31,12 +32,36 @@ export function requestedPermissions({ oidc }: KoaContextWithOIDC): Permissions 
   };
 }
 
-/** The provider reads the parameter again after `assertClaimsParameter`, and keeps nothing of before. */
+/** The provider reads the parameter again after the validators of `extraParams`, and keeps nothing of before. */
 export function replaceClaimsParameter({ oidc }: KoaContextWithOIDC, claims: string): void {
   Object.assign(oidc.params ?? {}, { claims });
+}
+
+/** A parameter that a validator of `extraParams` has unset is in no interaction and no hook. */
+export function dropParameter({ oidc }: KoaContextWithOIDC, name: string): void {
+  Object.assign(oidc.params ?? {}, { [name]: undefined });
 }
 
 /** `authorization.accepted` comes after all checks and before any code, so a throw ends the request. */
 export function beforeIssuing(provider: Provider, guard: (ctx: KoaContextWithOIDC) => void): void {
   provider.prependListener('authorization.accepted', guard);
+  ownListeners.add(guard);
+}
+
+const ownListeners = new WeakSet<object>();
+
+/** Those of an authorization request's events that are given its context. */
+const REQUEST_EVENTS = /^(authorization\.|interaction\.(started|ended)$)/;
+
+/** All events go through the provider's `emit`. Only our guards hear of this client's requests. */
+export function muteRequestsOf(provider: EventEmitter, clientId: string): void {
+  const { emit } = provider;
+  provider.emit = (name: string | symbol, ...parts) => {
+    const ctx: KoaContextWithOIDC | undefined = REQUEST_EVENTS.test(String(name))
+      ? parts[0]
+      : undefined;
+    if (ctx?.oidc?.client?.clientId !== clientId) return emit.call(provider, name, ...parts);
+    for (const listener of provider.listeners(name)) if (ownListeners.has(listener)) listener(ctx);
+    return false;
+  };
 }

@@ -32,6 +32,12 @@ export async function isWaiting(provider: Provider, uid: string): Promise<boolea
   return session?.accountId === waiting.session?.accountId;
 }
 
+/** The `max_age` in the details of the prompt that a resumed request was answered on. */
+export function maxAgeTold({ oidc }: KoaContextWithOIDC): number | undefined {
+  const told = oidc.result && oidc.entities.Interaction?.prompt.details.max_age;
+  return told === undefined ? undefined : Number(told);
+}
+
 /** In seconds. A resumed request has its interaction among its `entities`, with its first `iat`. */
 export function interactionStart({ oidc }: KoaContextWithOIDC): number | undefined {
   return oidc.entities.Interaction?.iat;

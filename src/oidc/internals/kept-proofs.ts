@@ -1,4 +1,5 @@
 import type {
+  AdapterPayload,
   ClaimsParameter,
   InteractionResults,
   KoaContextWithOIDC,
@@ -13,8 +14,11 @@ import { presented } from './sign-in-claims.js';
 // Proofs travel inside the provider's own models, in members that it stores without reading. That
 // costs no round trip, and works with a host's adapter. Only this file knows where they are.
 
-/** Under `session.authorizations`. It is no client's ID, so no client's sign-out removes it. */
-const IN_SESSION = 'oidc-passkeys:sign-in';
+/** A member of the session itself, since hosts take every key of `authorizations` for a client. */
+const IN_SESSION = 'passkeys';
+
+/** Where 0.1 kept the same, under `authorizations`. */
+const AMONG_CLIENTS = 'oidc-passkeys:sign-in';
 
 /** In `claims`, which passes from a code to its refresh tokens. Clients may not send it. */
 export const IN_CLAIMS = 'oidc-passkeys:proofs';
@@ -27,18 +31,54 @@ export interface SessionSignIn {
   locales?: string;
 }
 
-export function sessionSignIn(session: Session): SessionSignIn | undefined {
-  return session.authorizations?.[IN_SESSION] as SessionSignIn | undefined;
+/** Of a session, or of the payload that an adapter has for it. */
+export function sessionSignIn(session: Session | AdapterPayload): SessionSignIn | undefined {
+  return Reflect.get(session, IN_SESSION) ?? session.authorizations?.[AMONG_CLIENTS];
 }
 
 /** The provider notices an assignment to the session, and not a change inside one of its members. */
-export function keepInSession(session: Session, signIn: SessionSignIn): void {
-  session.authorizations = Object.assign({ ...session.authorizations }, { [IN_SESSION]: signIn });
+export function keepInSession(session: Session | AdapterPayload, signIn: SessionSignIn): void {
+  Object.assign(session, { [IN_SESSION]: signIn });
 }
 
-/** Every other key of `authorizations` is a client that the session has signed in to. */
+type SessionModel = {
+  instantiate(payload?: AdapterPayload): Session;
+  prototype: Session & { getValueAndPayload(): Promise<{ payload: AdapterPayload }> };
+};
+
+/**
+ * A session drops the members that it does not know, as it is made by `instantiate` and as
+ * `getValueAndPayload` gives it to the adapter. Every entry in `authorizations` is made by
+ * `authorizationFor`, and the client `unlisted` gets none.
+ */
+export function keepInSessions(provider: Provider, unlisted: string): void {
+  const model: SessionModel = Reflect.get(provider as object, 'Session');
+  const { instantiate, prototype } = model;
+  const { getValueAndPayload, authorizationFor } = prototype;
+  model.instantiate = function (payload) {
+    const session = instantiate.call(this, payload);
+    const signIn = payload && sessionSignIn(payload);
+    if (signIn) keepInSession(session, signIn);
+    if (session.authorizations?.[AMONG_CLIENTS]) {
+      const { [AMONG_CLIENTS]: _moved, [unlisted]: _ours, ...clients } = session.authorizations;
+      session.authorizations = clients;
+    }
+    return session;
+  };
+  prototype.getValueAndPayload = async function () {
+    const stored = await getValueAndPayload.call(this);
+    const signIn = sessionSignIn(this);
+    if (signIn) keepInSession(stored.payload, signIn);
+    return stored;
+  };
+  prototype.authorizationFor = function (...asked) {
+    return asked[0] === unlisted ? {} : authorizationFor.apply(this, asked);
+  };
+}
+
+/** The clients that the session has signed in to. */
 export function clientIdsOf(session: Session): string[] {
-  return Object.keys(session.authorizations ?? {}).filter((id) => id !== IN_SESSION);
+  return Object.keys(session.authorizations ?? {});
 }
 
 /** What a token was issued on. A later step-up in its session does not change it. */

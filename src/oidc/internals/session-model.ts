@@ -1,6 +1,6 @@
 import type { Context } from 'koa';
 import type Provider from 'oidc-provider';
-import type { Session } from 'oidc-provider';
+import type { Interaction, Session } from 'oidc-provider';
 
 /** `Session.get` reads the cookie on any route. Without one it gives a session with no account. */
 export function browserSession(provider: Provider, ctx: Context): Promise<Session> {
@@ -10,6 +10,14 @@ export function browserSession(provider: Provider, ctx: Context): Promise<Sessio
 /** `Session.find` takes the ID under which the adapter was given the session. */
 export function findSession(provider: Provider, id: string): Promise<Session | undefined> {
   return provider.Session.find(id);
+}
+
+/** An interaction knows its session by a `uid`, which outlasts the session's ID. */
+export function sessionOf(
+  provider: Provider,
+  { session }: Interaction,
+): Promise<Session | undefined> {
+  return session?.uid ? provider.Session.findByUid(session.uid) : Promise.resolve(undefined);
 }
 
 /** `persist` stores a changed session, and leaves its ID and its expiry as they are. */

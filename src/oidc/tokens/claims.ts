@@ -1,5 +1,6 @@
 import {
   type AccessToken,
+  type ClaimsParameter,
   type Configuration,
   errors,
   type KoaContextWithOIDC,
@@ -70,33 +71,26 @@ export function tokenClaimsFor(core: Core, host: Configuration): Configuration['
   };
 }
 
-type ClaimsFeature = NonNullable<Configuration['features']>['claimsParameter'];
-
 /** Keeps only what a request says of the sign-in. */
-function aboutSignIn({ id_token: asked }: { id_token?: object }): string {
+function aboutSignIn({ id_token: asked }: ClaimsParameter): string {
   const kept = Object.entries(asked ?? {}).filter(([name]) => SIGN_IN_CLAIMS.includes(name));
   return JSON.stringify({ id_token: Object.fromEntries(kept) });
 }
 
 /**
- * An essential `acr` needs the parameter. Where the host has not enabled it, it serves for nothing
- * else, or a client could ask for claims outside the scopes that it is allowed.
+ * Follows the provider's own checks of the parameter, and the host's. An essential `acr` needs it.
+ * Where the host has not enabled it, it serves for nothing else, or a client could ask for claims
+ * outside the scopes that it is allowed.
  */
-export function claimsParameterFor(host: ClaimsFeature): ClaimsFeature {
-  return {
-    ...host,
-    enabled: host?.enabled ?? true,
-    assertClaimsParameter(ctx, claims, client) {
-      if (IN_CLAIMS in claims) throw new errors.InvalidRequest(`claims may not have ${IN_CLAIMS}`);
-      if (!nestsWithin(claims, MAX_CLAIMS_DEPTH)) {
-        throw new errors.InvalidRequest(`claims may nest ${MAX_CLAIMS_DEPTH} levels at most`);
-      }
-      // The provider looks inside this one without checking what it is.
-      if (typeof (claims.id_token?.sub ?? {}) !== 'object') {
-        throw new errors.InvalidRequest('claims.id_token.sub is malformed');
-      }
-      if (!host?.enabled) replaceClaimsParameter(ctx, aboutSignIn(claims));
-      return host?.assertClaimsParameter?.(ctx, claims, client);
-    },
-  };
+export function checkClaimsParameter(ctx: KoaContextWithOIDC, text: string, inFull: boolean): void {
+  const claims: ClaimsParameter = JSON.parse(text);
+  if (IN_CLAIMS in claims) throw new errors.InvalidRequest(`claims may not have ${IN_CLAIMS}`);
+  if (!nestsWithin(claims, MAX_CLAIMS_DEPTH)) {
+    throw new errors.InvalidRequest(`claims may nest ${MAX_CLAIMS_DEPTH} levels at most`);
+  }
+  // The provider looks inside this one, and older versions do not check what it is.
+  if (typeof (claims.id_token?.sub ?? {}) !== 'object') {
+    throw new errors.InvalidRequest('claims.id_token.sub is malformed');
+  }
+  if (!inFull) replaceClaimsParameter(ctx, aboutSignIn(claims));
 }

@@ -23,8 +23,11 @@ export type Token =
 export function shownBy(token: Token): Shown {
   const kept = tokenSignIn(token.claims);
   const signedIn = ('authTime' in token && token.authTime) || token.iat;
+  const acr = token.kind === 'AccessToken' ? token.extra?.acr : 'acr' in token && token.acr;
   return {
-    earlier: kept?.proofs ?? [hostLoginProof(signedIn * SECOND)],
+    earlier: kept?.proofs ?? [
+      hostLoginProof(signedIn * SECOND, undefined, typeof acr === 'string' ? acr : undefined),
+    ],
     remembered: kept?.remembered,
   };
 }

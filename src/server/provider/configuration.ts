@@ -1,6 +1,9 @@
 import { type Configuration, errors } from 'oidc-provider';
 import { registeredItself } from '../../oidc/clients/client-settings.js';
-import { carriesLogoutToken, withoutAddressGuard } from '../../oidc/internals/outgoing-requests.js';
+import {
+  carriesLogoutToken,
+  withoutAddressGuard,
+} from '../../oidc/internals/ready-server/outgoing-requests.js';
 import { DAY, HOUR, MINUTE, SECOND } from '../../runtime/clock.js';
 import { devicePages } from '../../web/host/device-pages.js';
 import type { Site } from '../../web/page/visit.js';

@@ -1,7 +1,10 @@
 import { errors, type interactionPolicy, type KoaContextWithOIDC } from 'oidc-provider';
 
-/** The reasons of the `login` prompt's checks that compare `acr` as text, and the session's date. */
-export const ACR_AND_AGE_CHECKS: readonly string[] = ['essential_acr', 'essential_acrs', 'max_age'];
+/** The reasons of the `login` prompt's checks that compare `acr` as text. */
+export const ACR_CHECKS: readonly string[] = ['essential_acr', 'essential_acrs'];
+
+/** The reason of the check that compares the session's one date with `max_age`. */
+export const AGE_CHECK = 'max_age';
 
 /** The reason of the check that compares the session with `id_token_hint`. */
 export const HINT_CHECK = 'id_token_hint';

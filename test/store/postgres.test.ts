@@ -152,7 +152,7 @@ describe.skipIf(!HAS_POSTGRES)('the PostgreSQL store', () => {
 
     const outcome = links.write('raced', 1, {});
     const waiting = `SELECT FROM pg_locks
-      WHERE locktype = 'tuple' AND relation = 'passkeys_documents'::regclass`;
+      WHERE locktype = 'tuple' AND mode = 'ExclusiveLock' AND relation = 'passkeys_documents'::regclass`;
     await expect.poll(async () => (await watcher.query(waiting)).rowCount, EVENTUALLY).toBe(1);
     await commit();
     expect(await outcome).toBe('stale');

@@ -105,6 +105,31 @@ const MOUNTS = {
     at: '/oidc',
     serve: behindProxy('/oidc'),
   },
+  'koa-mount inside koa-mount': {
+    path: '/api/oidc',
+    at: '/api/oidc',
+    serve: (provider) =>
+      new Koa()
+        .use((ctx, next) => {
+          ctx.req.originalUrl = ctx.originalUrl;
+          return next();
+        })
+        .use(mount('/api', new Koa().use(mount('/oidc', provider))))
+        .callback(),
+  },
+  "a host that strips the issuer's path, and tells the provider after our pages": {
+    path: '/oidc',
+    at: '/oidc',
+    serve(provider) {
+      provider.use((ctx, next) => {
+        ctx.mountPath = '/oidc';
+        return next();
+      });
+      const callback = provider.callback();
+      return (request, response) =>
+        callback(Object.assign(request, { url: request.url.slice('/oidc'.length) }), response);
+    },
+  },
   'a proxy that strips mountedAt': { at: '/oidc', mountedAt: '/oidc', serve: behindProxy('/oidc') },
   'Koa, after mounts of the host that pass requests on': {
     at: '',

@@ -14,7 +14,14 @@ import { listen, QUIET, SECRET } from '../support/site.js';
 import { storeUrl } from '../support/stores.js';
 import { Visitor } from '../support/visitor.js';
 import { HOST_PAGES, hostPeople, hostSignsIn, wired } from './host.js';
-import { ADMIN_TOKEN, behindProxy, routesUnder, startMounted, underExpress } from './mounts.js';
+import {
+  ADMIN_TOKEN,
+  behindProxy,
+  routesUnder,
+  startMounted,
+  underExpress,
+  underMiddie,
+} from './mounts.js';
 
 /** The host answers whatever the provider passes on, with the address that it sees. */
 const beforeHost = (provider) =>
@@ -108,16 +115,21 @@ describe('adminConsole: false', () => {
 });
 
 describe('a link', () => {
-  const away = { at: '/oidc', serve: underExpress('/oidc') };
-
   test('outside a request follows the mount once an app has sent someone', async () => {
-    const host = await startMounted(away);
+    const host = await startMounted({ at: '/oidc', serve: underMiddie('/oidc') });
     await host.visit();
+    // The router takes this for the same mount.
+    expect((await fetch(`${host.origin}/oid%63/auth`)).status).toBe(400);
     expect(baseOf(await linkOf(host))).toBe(`${host.origin}/oidc`);
   });
 
   test('before any request follows mountedAt', async () => {
-    const host = await startMounted({ ...away, mountedAt: '/oidc', pathPrefix: '/id' });
+    const host = await startMounted({
+      at: '/oidc',
+      serve: underExpress('/oidc'),
+      mountedAt: '/oidc',
+      pathPrefix: '/id',
+    });
     expect(baseOf(await linkOf(host))).toBe(`${host.origin}/oidc/id`);
   });
 

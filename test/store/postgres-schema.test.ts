@@ -5,8 +5,10 @@ import { HAS_POSTGRES } from '../support/stores.js';
 import { open, times } from './open.js';
 import { hostPool, newDatabase, newSchema } from './postgres-database.js';
 
+/** Without the names of NOT NULL, which PostgreSQL 18 makes up and shortens by itself. */
 const NAMES = `SELECT relname AS name FROM pg_class WHERE relnamespace = current_schema()::regnamespace
-  UNION SELECT conname FROM pg_constraint WHERE connamespace = current_schema()::regnamespace`;
+  UNION SELECT conname FROM pg_constraint
+  WHERE connamespace = current_schema()::regnamespace AND contype <> 'n'`;
 
 const namesIn = async ({ ask }) => (await ask(NAMES)).map(({ name }) => name).sort();
 

@@ -22,7 +22,7 @@ export type Cluster = Awaited<ReturnType<typeof startCluster>>;
 
 /** A server that finds no primary for three seconds does not start. Its supervisor tries again. */
 function retryIfAway(error: Error): never {
-  throw /cannot reach MongoDB/.test(error.message) ? new Interrupted('no primary at start') : error;
+  throw /store: cannot reach/.test(error.message) ? new Interrupted('no primary at start') : error;
 }
 
 async function startTogether(settings: object, ports: number[]): Promise<ServerProcess[]> {

@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { type ReplicaSet, startReplicaSet } from '../support/mongod.js';
+import { CHOSEN_ENGINE } from '../support/engine.js';
 import { endProcesses, newFolder } from '../support/server-process.js';
 import { type Cluster, startCluster } from './cluster.js';
+import { type Database, postgres, replicaSet } from './databases.js';
 import { must, type Trial, undisturbed } from './trial.js';
 import { crashTrial } from './trials/crashes.js';
 import { floodTrials } from './trials/floods.js';
@@ -32,24 +33,14 @@ function quietLogs(clusters: Cluster[]): Trial {
   };
 }
 
-/** The primary stays away until another member has taken over with whatever had reached it. */
-async function failOver(replicaSet: ReplicaSet): Promise<() => Promise<void>> {
-  const primary = await replicaSet.primary();
-  return async () => {
-    await primary.kill();
-    await replicaSet.primary();
-    await primary.restart();
-  };
-}
-
 /** Each attempt has a database of its own, which is empty. */
-const startPair = (replicaSet: ReplicaSet, reuseSeconds?: number) =>
-  undisturbed(() => startCluster(replicaSet.url(`auth_${Date.now()}`), 2, reuseSeconds));
+const startPair = (database: Database, reuseSeconds?: number) =>
+  undisturbed(() => startCluster(database.url(`auth_${Date.now()}`), 2, reuseSeconds));
 
-function trialsOf(replicaSet: ReplicaSet, nodes: Cluster, sqlite: Cluster): Trial[] {
+function trialsOf(database: Database, nodes: Cluster, sqlite: Cluster): Trial[] {
   const logged = [nodes, sqlite];
   async function startStrict(): Promise<Cluster> {
-    const strict = await startPair(replicaSet, 0);
+    const strict = await startPair(database, 0);
     logged.push(strict);
     return strict;
   }
@@ -59,9 +50,9 @@ function trialsOf(replicaSet: ReplicaSet, nodes: Cluster, sqlite: Cluster): Tria
     ...refreshTrials(nodes, startStrict),
     ...floodTrials(nodes),
     crashTrial('a node', nodes, repeats, async (round) => () => nodes.crash(round % 2)),
-    crashTrial('the primary', nodes, repeats, () => failOver(replicaSet)),
+    crashTrial(database.names.primary, nodes, repeats, database.aimAtPrimary),
     crashTrial('a SQLite server', sqlite, repeats, async () => () => sqlite.crash(0)),
-    ...outageTrials(nodes, replicaSet).slice(0, flags.short ? 1 : undefined),
+    ...outageTrials(nodes, database).slice(0, flags.short ? 1 : undefined),
   ].filter(({ name }) => name.includes(flags.only));
   return [...trials, quietLogs(logged)];
 }
@@ -83,17 +74,17 @@ async function report(trials: Trial[]): Promise<boolean> {
   return allHeld;
 }
 
-const replicaSet = await startReplicaSet();
-const cleanUp = () => Promise.all([endProcesses(), replicaSet.stop()]);
+const database = await (CHOSEN_ENGINE === 'postgres' ? postgres() : replicaSet());
+const cleanUp = () => Promise.all([endProcesses(), database.stop()]);
 for (const signal of ['SIGINT', 'SIGTERM']) {
   process.once(signal, () => cleanUp().finally(() => process.exit(1)));
 }
 try {
   const clusters = await Promise.all([
-    startPair(replicaSet),
+    startPair(database),
     startCluster(`sqlite:${join(newFolder(), 'auth.db')}`, 1),
   ]);
-  const allHeld = await report(trialsOf(replicaSet, ...clusters));
+  const allHeld = await report(trialsOf(database, ...clusters));
   await Promise.all(clusters.map((cluster) => cluster.stop()));
   console.log(`\n${allHeld ? 'All held' : 'FAILED'}, in ${Math.round(process.uptime())} s.`);
   process.exitCode = allHeld ? 0 : 1;

@@ -1,6 +1,6 @@
-import type { Mongod, ReplicaSet } from '../../support/mongod.js';
 import { answerTo, Browser, OFFLINE, refreshWith, type Shot } from '../browser.js';
 import type { Cluster } from '../cluster.js';
+import type { Database, Member } from '../databases.js';
 import { Person } from '../person.js';
 import { statuses, volley } from '../race.js';
 import { must, type Trial, times, undisturbed } from '../trial.js';
@@ -9,8 +9,8 @@ import { must, type Trial, times, undisturbed } from '../trial.js';
 const QUICK = 15_000;
 
 interface Outage {
-  begin(member: Mongod): unknown;
-  end(member: Mongod): unknown;
+  begin(member: Member): unknown;
+  end(member: Member): unknown;
 }
 
 const OUTAGES: Record<string, Outage> = {
@@ -39,7 +39,7 @@ async function waysIn(cluster: Cluster) {
 
 const atBothNodes = (shots: Shot[]) => volley(shots.flatMap((shot) => [shot, shot]));
 
-async function sitOut(cluster: Cluster, { members }: ReplicaSet, outage: Outage): Promise<string> {
+async function sitOut(cluster: Cluster, { members }: Database, outage: Outage): Promise<string> {
   const { person, pages, others } = await undisturbed(() => waysIn(cluster));
   await Promise.all(members.map(outage.begin));
   const started = Date.now();
@@ -73,10 +73,10 @@ async function sitOut(cluster: Cluster, { members }: ReplicaSet, outage: Outage)
   return `${statuses(answers)} within ${(took / 1000).toFixed(1)} s; then the same processes sign in`;
 }
 
-export function outageTrials(cluster: Cluster, replicaSet: ReplicaSet): Trial[] {
+export function outageTrials(cluster: Cluster, database: Database): Trial[] {
   return Object.entries(OUTAGES).map(([what, outage]) => ({
-    name: `The whole replica set ${what}`,
+    name: `${database.names.whole} ${what}`,
     mustHold: 'A quick 503, `/readyz` fails, nobody gets in, it recovers',
-    run: () => sitOut(cluster, replicaSet, outage),
+    run: () => sitOut(cluster, database, outage),
   }));
 }

@@ -47,7 +47,6 @@ const prefixed = (path) => ({ routes: routesUnder(path) });
 /** `path` is the issuer's, `at` the provider's, and `pages` is where ours must be, `at` by default. */
 const MOUNTS = {
   'Express, with the issuer at the root': {
-    toured: true,
     at: '/oidc',
     serve: underExpress('/oidc'),
   },
@@ -79,7 +78,6 @@ const MOUNTS = {
     serve: (provider) => express().use('/api', underKoa('/oidc')(provider)),
   },
   "the provider as the app, with the issuer's path in its routes": {
-    toured: true,
     path: '/oidc',
     at: '',
     pages: '/oidc',
@@ -189,7 +187,7 @@ async function signUpUnder({ pages: own, toured: _, ...where }) {
 
 const mounts = Object.entries(MOUNTS);
 
-/** One mount of each kind of place gets every page. `EVERY_MOUNT=1` gives them to all. */
+/** Two mounts get every page: one away from the issuer, and one above it. `EVERY_MOUNT=1` gives them to all. */
 const isToured = ([, { toured }]) => toured || process.env.EVERY_MOUNT;
 
 test.each(mounts.filter((entry) => !isToured(entry)))(

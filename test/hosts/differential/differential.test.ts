@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { HOSTS, NEW_HOST } from './hosts.js';
+import { HOSTS, MOUNTED_HOSTS, NEW_HOST } from './hosts.js';
 import { INTENDED } from './intended.js';
-import { firstVisit, wholeJourney } from './journey.js';
+import { firstVisit, shortJourney, wholeJourney } from './journey.js';
 import { differences } from './transcript.js';
 import { startTwin } from './twin.js';
 
@@ -18,7 +18,7 @@ async function compare(host, journey) {
     await journey(twins.at(-1));
   }
   const [plain, plugin] = twins.map(({ transcript }) => transcript);
-  const leftClaimsOff = !plain.steps.discovery.body.claims_parameter_supported;
+  const leftClaimsOff = plain.steps.discovery?.body.claims_parameter_supported === false;
   return {
     steps: plain.steps,
     found: differences(plain, plugin).map((one) => ({ ...one, leftClaimsOff })),
@@ -35,13 +35,19 @@ function comparison(host, journey = wholeJourney) {
 }
 
 describe('a host cannot tell that the plugin is there, but for what the docs list', () => {
-  test.each(Object.entries(HOSTS))('with %s', async (_name, host) => {
-    const { steps, found } = await comparison(host);
-    expect(found.filter((one) => !isIntended(one))).toEqual([]);
-    // Two hosts that fail alike would pass too.
-    const succeeded = Object.keys(steps).filter((name) => steps[name].status < 400);
-    expect(succeeded).toEqual(expect.arrayContaining(host.succeeds));
-  });
+  const each = (hosts, journey) =>
+    Object.entries(hosts).map(([name, host]) => [name, host, journey]);
+
+  test.each([...each(HOSTS, wholeJourney), ...each(MOUNTED_HOSTS, shortJourney)])(
+    'with %s',
+    async (_name, host, journey) => {
+      const { steps, found } = await comparison(host, journey);
+      expect(found.filter((one) => !isIntended(one))).toEqual([]);
+      // Two hosts that fail alike would pass too.
+      const succeeded = Object.keys(steps).filter((name) => steps[name].status < 400);
+      expect(succeeded).toEqual(expect.arrayContaining(host.succeeds));
+    },
+  );
 
   test('with nothing of its own', async () => {
     const { found } = await comparison(NEW_HOST, firstVisit);

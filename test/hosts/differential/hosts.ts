@@ -1,9 +1,17 @@
-import express from 'express';
 import Koa from 'koa';
 import koaMount from 'koa-mount';
 import { interactionPolicy } from 'oidc-provider';
 import { QUIET } from '../../support/site.js';
 import { hostAdapter } from '../host.js';
+import {
+  asTheApp,
+  behindProxy,
+  inNestController,
+  routesUnder,
+  underExpress,
+  underMiddie,
+  underNodeHttp,
+} from '../mounts.js';
 
 export const APP = 'https://app.example';
 export const API = 'https://api.example';
@@ -12,8 +20,8 @@ export const CIBA = 'urn:openid:params:grant-type:ciba';
 export const CLIENT_SECRET = 'a-secret-that-is-long-enough-to-sign-with';
 
 const MOUNTS = {
-  root: { path: '', serve: (provider) => provider.callback() },
-  express: { path: '/oidc', serve: (provider) => express().use('/oidc', provider.callback()) },
+  root: { path: '', serve: asTheApp },
+  express: { path: '/oidc', serve: underExpress('/oidc') },
   // A plain provider signs with the keys of the app around it, and checks with its own.
   koa: {
     path: '/oidc',
@@ -256,6 +264,27 @@ export const HOSTS = {
     mount: MOUNTS.koa,
     succeeds: FEATURES,
   },
+};
+
+const mountedBy = (serve, more = {}) => ({
+  configuration: plain,
+  mount: { path: '/oidc', serve, ...more },
+  succeeds: BASICS.slice(0, 2),
+});
+
+/** These get only a sign-in, its tokens and a sign-out. */
+export const MOUNTED_HOSTS = {
+  'the issuer at the root, under Fastify': mountedBy(underMiddie('/oidc'), { issuerPath: '' }),
+  'the issuer at the root, in a NestJS controller': mountedBy(inNestController('/oidc'), {
+    issuerPath: '',
+  }),
+  'the path in its routes, and not stripped': mountedBy(asTheApp, {
+    configuration: { routes: routesUnder('/oidc') },
+  }),
+  'a proxy that strips the path': mountedBy(behindProxy('/oidc')),
+  'no adapter, under node:http': mountedBy(underNodeHttp('/oidc'), {
+    configuration: { adapter: undefined },
+  }),
 };
 
 /** It has no pages, people or adapter, so nobody signs in on both. */

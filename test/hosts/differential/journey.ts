@@ -284,6 +284,12 @@ export async function wholeJourney(twin) {
   await oddResults(twin);
 }
 
+export async function shortJourney(twin) {
+  const one = party(twin);
+  await tokenEndpoints(one);
+  await leaving(one);
+}
+
 export async function firstVisit(twin) {
   const { send, ask } = party(twin);
   await send('discovery', '/.well-known/openid-configuration');

@@ -1,6 +1,7 @@
+export type { Admin } from './admin/library.js';
 export type { EventDetails, EventType, SecurityEvent } from './events/event-types.js';
 export { signingKeys } from './oidc/tokens/signing-keys.js';
-export { SetupError, UnavailableError } from './outcomes/errors.js';
+export { RefusedError, SetupError, UnavailableError } from './outcomes/errors.js';
 export { createPasskeys } from './plugin/create-passkeys.js';
 export type { AnySecurityEvent, Passkeys } from './plugin/passkeys.js';
 export { ACR } from './policy/acr.js';
@@ -14,3 +15,9 @@ export type { MailKind, MailMessage } from './settings/hooks/mail-message.js';
 export type { PasskeysOptions } from './settings/options.js';
 export { openStore, type StoreOptions } from './store/opening/open-store.js';
 export type { Store } from './store/store.js';
+export type {
+  ExistingCredential,
+  ExistingFactors,
+  ExistingTotp,
+  FactorsImported,
+} from './transfer/host/factors.js';

@@ -59,8 +59,8 @@ import {
 } from './tenants/tenants.js';
 import { adoptToken, createToken, listTokens, revokeToken } from './tenants/tokens.js';
 
-/** Every operation. What is listed here is in the API, its OpenAPI document and the CLI. */
-export const OPERATIONS: readonly Operation[] = [
+/** Every operation. What is listed here is in the API, its OpenAPI document, the CLI and the library. */
+export const NAMED_OPERATIONS = [
   listTenants,
   createTenant,
   showTenant,
@@ -127,4 +127,6 @@ export const OPERATIONS: readonly Operation[] = [
   renewClientSecret,
   deleteClient,
   listClientRefusals,
-];
+] as const;
+
+export const OPERATIONS: readonly Operation[] = NAMED_OPERATIONS;

@@ -8,6 +8,7 @@ export interface StoredKey {
   /** COSE. */
   publicKey: string;
   rpId: string;
+  /** Empty for an imported key that has not told it yet. Its ID alone then names its account. */
   userHandle: string;
   counter: number;
   transports: string[];

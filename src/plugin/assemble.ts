@@ -16,8 +16,9 @@ import { providerPages } from '../web/host/provider-pages.js';
 import { type AdminParts, loadAdmin } from '../web/load-admin.js';
 import type { Site } from '../web/page/visit.js';
 import { siteMiddleware } from '../web/site.js';
-import { noteMounted } from './core-of.js';
+import { mountedSite, noteMounted } from './core-of.js';
 import { createCore } from './create-core.js';
+import { libraryOf } from './library.js';
 import type { Passkeys } from './passkeys.js';
 import { watchMetadata } from './watch-metadata.js';
 
@@ -51,6 +52,7 @@ export async function assemble(options: PasskeysOptions): Promise<Passkeys> {
   const whereabouts = new Whereabouts(core);
   const parts = { core, assets, whereabouts, admin: await loadAdmin(core.settings) };
   const passkeys: Passkeys = {
+    ...libraryOf(core, () => mountedSite(passkeys)?.core),
     configure(configuration = {}) {
       checkConfiguration(core.settings, configuration);
       return configure(core, configuration, providerPages(core, assets));

@@ -8,6 +8,10 @@ export function noteMounted(passkeys: Passkeys, site: Site): void {
   sites.set(passkeys, site);
 }
 
+export function mountedSite(passkeys: Passkeys): Site | undefined {
+  return sites.get(passkeys);
+}
+
 /** For the ready server, which has pages of its own. It is not public. */
 export function siteOf(passkeys: Passkeys): Site {
   const site = sites.get(passkeys);

@@ -21,6 +21,8 @@ declare const users: {
   byId(id: string): Promise<Person | undefined>;
   hasPassword(id: string, password: string): Promise<boolean>;
   isStaff(id: string): Promise<boolean>;
+  keysOf(id: string): Promise<{ id: string; publicKey: Uint8Array; counter: number }[]>;
+  delete(id: string): Promise<void>;
   teamsOf(id: string): Promise<{ slug: string; requiresTwoSteps: boolean }[]>;
 };
 declare function post(url: string, fields: Record<string, string>): Promise<string>;

@@ -34,5 +34,15 @@ passkeys.on('signed-in', () => {});
 // @ts-expect-error There is no such level.
 await createPasskeys({ issuer, store, secrets, policy: { level: 'high' } });
 
+(await passkeys.admin.invite({ slug: 'north', role: 'admin' })).url satisfies string | undefined;
+(await passkeys.adminOf('north').listTenants()).items[0]?.policy.level satisfies Level | undefined;
+// @ts-expect-error The path's fields are needed.
+await passkeys.admin.addToGroup({ slug: 'north', id: 'robin' });
+// @ts-expect-error There is no such role.
+await passkeys.admin.setRole({ slug: 'north', id: 'robin', role: 'owner' });
+// @ts-expect-error A key's kind is needed.
+await passkeys.importFactors('robin', { credentials: [{ id: 'AA', publicKey: 'AA' }] });
+(await passkeys.forget('robin')) satisfies boolean;
+
 new SoftwareAuthenticator({ origin: issuer, algorithm: 'EdDSA' }).credentials satisfies object;
 totpCode('JBSWY3DPEHPK3PXP') satisfies string;

@@ -48,6 +48,14 @@ function removeRecord(
   });
 }
 
+/** All that goes with an account but its record. Its events stay until they expire. */
+export async function cleanUpAfter(core: MountedCore, account: Account): Promise<void> {
+  await core.apps.endSessions(account.id);
+  await forgetFailures(core, account);
+  await noteFormerLogin(core, account.login, account.id);
+  await recordEvent(core, 'account-deleted', { account }, {});
+}
+
 export async function deleteAccount(
   core: MountedCore,
   account: Account,
@@ -55,10 +63,7 @@ export async function deleteAccount(
 ): Promise<Outcome<object>> {
   const refusal = (await guard?.(account)) ?? (await removeRecord(core, account));
   if (refusal) return refusal;
-  await core.apps.endSessions(account.id);
-  await forgetFailures(core, account);
-  await noteFormerLogin(core, account.login, account.id);
+  await cleanUpAfter(core, account);
   notify(core, account, 'account-deleted');
-  await recordEvent(core, 'account-deleted', { account }, {});
   return { ok: true };
 }

@@ -23,7 +23,9 @@ type Answer<Schema> =
 /** What an operation works with, once its right is checked. */
 export type Work<On extends keyof Subjects = 'server'> = Acting & Subjects[On] & { id: string };
 
-interface Declaration<On extends keyof Subjects, Input, Schema extends AnswerSchema> {
+type Route = `${'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'} /${string}`;
+
+interface Declaration<On extends keyof Subjects, Input, Schema extends AnswerSchema, Given> {
   /** The `operationId` of the OpenAPI document. */
   name: string;
   summary: string;
@@ -36,11 +38,11 @@ interface Declaration<On extends keyof Subjects, Input, Schema extends AnswerSch
   /** It is also about someone who has left, and is still under the tenant's suspension. */
   orBarred?: true;
   /** The query of a `GET`, and otherwise the JSON body. */
-  input?: z.ZodType<Input>;
+  input?: z.ZodType<Input, Given>;
   /** Without one the status is 204. */
   answer?: Schema;
   /** The method, and the path under `/admin/api`. */
-  route: `${'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'} /${string}`;
+  route: Route;
   /** The status is 201. */
   creates?: true;
   command: CommandForm<Input, Answer<Schema>>;
@@ -63,6 +65,27 @@ export interface Operation<Result extends object = object> {
   run(call: Call, input?: unknown): Promise<Outcome<Result>>;
 }
 
+/** What only the compiler knows of an operation, from which the library's `Admin` is derived. */
+export interface Named<Name extends string, Fields, Result extends object>
+  extends Operation<Result> {
+  name: Name;
+  readonly types?: { fields: Fields; result: Result };
+}
+
+/** Any operation with the same answer as this one. */
+export type Like<Declared> = Declared extends Operation<infer Result> ? Operation<Result> : never;
+
+type InPath<
+  Path,
+  Placeholder extends string,
+  Field extends string,
+> = Path extends `${string}${Placeholder}${string}` ? Record<Field, string> : object;
+
+type FieldsOf<Path, Given> = InPath<Path, ':slug', 'slug'> &
+  InPath<Path, ':id', 'id'> &
+  InPath<Path, ':name', 'group'> &
+  Given;
+
 function tenantIn(input: unknown): string | undefined {
   const tenant: unknown = Reflect.get(Object(input), 'tenant');
   return typeof tenant === 'string' ? tenant : undefined;
@@ -71,8 +94,13 @@ function tenantIn(input: unknown): string | undefined {
 export function operation<
   On extends keyof Subjects,
   Input,
+  const Name extends string,
+  const Path extends Route,
   Schema extends AnswerSchema = undefined,
->(declared: Declaration<On, Input, Schema>): Operation<Answer<Schema>> {
+  Given = object,
+>(
+  declared: Declaration<On, Input, Schema, Given> & { name: Name; route: Path },
+): Named<Name, FieldsOf<Path, Given>, Answer<Schema>> {
   const { name, summary, right, on, recent, answer, command } = declared;
   const input = declared.input ?? (NOTHING as z.ZodType<Input>);
   const [method = '', path = ''] = declared.route.split(' ');

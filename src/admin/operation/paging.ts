@@ -24,7 +24,13 @@ export async function onePage<Row, Item>(
 
 export const pageQuery = z.strictObject({
   cursor: z.string().optional().describe('The `next` of the page before'),
-  limit: z.coerce.number().int().min(1).max(200).default(50).describe('Rows on a page, up to 200'),
+  limit: z.coerce
+    .number<number>()
+    .int()
+    .min(1)
+    .max(200)
+    .default(50)
+    .describe('Rows on a page, up to 200'),
 });
 
 export const searchQuery = pageQuery.extend({

@@ -14,6 +14,7 @@ export interface KeyUse {
   backupEligible: boolean;
   backedUp: boolean;
   userVerified: boolean;
+  userHandle?: string;
 }
 
 export interface AssertionCheck {
@@ -54,6 +55,7 @@ async function signedUse(check: AssertionCheck): Promise<KeyUse | undefined> {
     backupEligible: info.credentialDeviceType === 'multiDevice',
     backedUp: info.credentialBackedUp,
     userVerified: info.userVerified,
+    userHandle: answer.response.userHandle,
   };
 }
 
@@ -62,6 +64,7 @@ function withFlags(stored: StoredKey, seen: KeyUse): StoredKey {
   const { unproven, ...rest } = stored;
   return {
     ...rest,
+    userHandle: stored.userHandle || (seen.userHandle ?? ''),
     backupEligible: stored.backupEligible || seen.backupEligible,
     backedUp: seen.backedUp,
     ...(unproven && !seen.userVerified ? { unproven } : {}),
@@ -74,7 +77,7 @@ export async function verifyAssertion(check: AssertionCheck): Promise<AssertionR
   // Any reason but `invalid` is told only to someone who holds the key.
   const seen = await signedUse(check);
   const { userHandle } = answer.response;
-  if (!seen || (userHandle && userHandle !== stored.userHandle)) {
+  if (!seen || (userHandle && stored.userHandle && userHandle !== stored.userHandle)) {
     return { ok: false, reason: 'invalid' };
   }
   if (stored.method !== method) return { ok: false, reason: 'wrong-kind' };

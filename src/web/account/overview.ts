@@ -32,7 +32,10 @@ function cards({ keys }: Account, method: StoredKey['method']): object[] {
 
 /** WebAuthn's Signal API, so that password managers drop removed passkeys and show the right name. */
 function signals({ core, account }: SignedIn): object[] {
-  const handles = new Set([account.userHandle, ...account.keys.map((key) => key.userHandle)]);
+  const handles = new Set([
+    account.userHandle,
+    ...account.keys.flatMap((key) => key.userHandle || []),
+  ]);
   const user = { userName: account.login, userDisplayName: account.name ?? account.login };
   const allAcceptedCredentialIDs = account.keys.map(({ id }) => id);
   return [...handles].filter(Boolean).flatMap((userID) => [

@@ -1,4 +1,4 @@
-import type { Operation } from '../../../../admin/operation/operation.js';
+import type { Like, Operation } from '../../../../admin/operation/operation.js';
 import {
   liftAccountSuspension,
   liftMemberSuspension,
@@ -18,7 +18,7 @@ function accessActions(
   signOut: Operation,
   suspend: Operation,
   lift: Operation,
-  issueLink: typeof issueRecoveryLink,
+  issueLink: Like<typeof issueRecoveryLink>,
 ): Action[] {
   return [
     { name: 'sign-out', limits: 'access', act: signOut.run },

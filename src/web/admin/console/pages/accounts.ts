@@ -1,4 +1,5 @@
 import { operatorRefusal } from '../../../../admin/operation/authority.js';
+import type { Like } from '../../../../admin/operation/operation.js';
 import {
   deleteAccount,
   editAccount,
@@ -24,7 +25,7 @@ import { ACCOUNT_ACCESS } from './access-actions.js';
 
 const accountPath = (id: string): string => `/admin/accounts/${encodeURIComponent(id)}`;
 
-function showList(tab: 'accounts' | 'operators', list: typeof listAccounts): AdminHandler {
+function showList(tab: 'accounts' | 'operators', list: Like<typeof listAccounts>): AdminHandler {
   return async (admin) => {
     const filters = filled(queryOf(admin), ['search']);
     const page = await list.run(admin, { ...pageAsked(admin), ...filters });

@@ -10,6 +10,7 @@ import {
   renameGroup,
   showGroup,
 } from '../../../../admin/groups/groups.js';
+import type { Like } from '../../../../admin/operation/operation.js';
 import { listMembers } from '../../../../admin/people/members.js';
 import { normaliseLogin } from '../../../../input/names.js';
 import { type Outcome, type Refusal, refuse } from '../../../../outcomes/outcome.js';
@@ -80,7 +81,7 @@ async function findGroup(admin: AdminVisit): Promise<Outcome<Subject>> {
 }
 
 /** A form on the member's page, whose field `group` says which. */
-function onMemberPage(action: string, change: typeof addToGroup, done: string): ConsoleRoute {
+function onMemberPage(action: string, change: Like<typeof addToGroup>, done: string): ConsoleRoute {
   const handle: AdminHandler = async (admin) => {
     const changed = await change.run({ ...admin, group: admin.form('group') });
     if (!changed.ok) return showMemberPage(admin, changed);

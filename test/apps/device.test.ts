@@ -104,6 +104,17 @@ describe('the device flow', () => {
     await refusedWith(device.poll(), 'authorization_pending');
   });
 
+  it('leads a browser with no session back to the code, from an old link or an old form', async () => {
+    const old = await new Visitor().open(`${site.issuer}/device/gone`);
+    const posted = await new Visitor().post(`${site.issuer}/device`, { xsrf: 'x', user_code: 'x' });
+    for (const browser of [old, posted]) {
+      expect([browser.title, browser.alert]).toEqual([
+        'Connect a device',
+        expect.stringMatching(/out of date/),
+      ]);
+    }
+  });
+
   it('is only for clients with its grant type, and keeps to their groups', async () => {
     await expect(startDevice(site.app)).rejects.toMatchObject({ status: 400 });
     const device = await startDevice(site.apps.closed);

@@ -18,6 +18,7 @@ import {
 import {
   deviceForm,
   deviceRequest,
+  dropUnstoredSession,
   userCodeProblem,
 } from '../../src/oidc/internals/ready-server/device-forms.js';
 import {
@@ -187,6 +188,7 @@ it('the device flow has forms that we can write, errors that we can tell apart, 
   const show = (ctx, _form, _out, error) => {
     ctx.body = {
       ...deviceForm(ctx),
+      unstored: error?.name && dropUnstoredSession(ctx),
       problem: error?.name && userCodeProblem(error),
       scope: deviceRequest(ctx).scope,
     };
@@ -208,6 +210,7 @@ it('the device flow has forms that we can write, errors that we can tell apart, 
     return JSON.parse((await op.browser.post(action, { xsrf, ...fields })).html);
   }
   const start = async () => (await op.post('/device/auth', { scope: 'openid' })).user_code;
+  expect(await (await fetch(`${op.origin}/device/gone`)).json()).toMatchObject({ unstored: true });
   await op.signIn();
   const [user_code, other] = [await start(), await start()];
   expect((await send({ user_code })).scope).toBe('openid');

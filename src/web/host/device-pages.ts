@@ -4,13 +4,14 @@ import { denialIn } from '../../oidc/authorization/authorization-check.js';
 import {
   deviceForm,
   deviceRequest,
+  dropUnstoredSession,
   userCodeProblem,
 } from '../../oidc/internals/ready-server/device-forms.js';
 import { noteRefusal } from '../../oidc/request/refusal-note.js';
 import { findClient } from '../../oidc/sessions/sessions.js';
 import { UnavailableError } from '../../outcomes/errors.js';
 import { refuse } from '../../outcomes/outcome.js';
-import { render, renderProblem } from '../page/respond.js';
+import { redirect, render, renderProblem } from '../page/respond.js';
 import { renderFault } from '../page/routes.js';
 import { type Site, speaking, startVisit, type Visit } from '../page/visit.js';
 import { appName } from '../page/way-back.js';
@@ -55,12 +56,14 @@ export function devicePages(site: () => Site): DeviceFlow {
     async userCodeInputSource(ctx, _form, _out, error) {
       const visit = visitOf(ctx);
       if (!error) return showCodeField(visit, ctx);
+      const hasNoSession = dropUnstoredSession(ctx);
       if (error instanceof UnavailableError) return renderFault(visit, error);
       if (ctx.status >= 500) return renderProblem(visit, ctx.status, 'failed');
       const problem = userCodeProblem(error);
       if (problem === 'denied') return showNotConnected(visit, ctx, error.cause);
       // The request's own parameters are there once its code has been used up.
       if (!problem && ctx.oidc.params?.client_id) return showNotConnected(visit, ctx, error);
+      if (hasNoSession) return redirect(visit, '/device', refuse('device-code-stale'));
       return showCodeField(visit, ctx, problem ?? 'stale');
     },
     async userCodeConfirmSource(ctx, _form, client, device, code) {

@@ -11,6 +11,16 @@ export function deviceForm({ oidc }: KoaContextWithOIDC): DeviceForm {
   return { action: oidc.urlFor('code_verification'), xsrf: String(oidc.session?.state?.secret) };
 }
 
+/**
+ * After an error the provider gives the session a new `xsrf`, and then fails to store one that has
+ * no `exp` yet. This takes the change back, and says that no form would work in this browser.
+ */
+export function dropUnstoredSession({ oidc: { session } }: KoaContextWithOIDC): boolean {
+  if (!session || typeof session.exp === 'number') return false;
+  Object.assign(session, { touched: false });
+  return true;
+}
+
 /** The device's own request, once its code has been found. */
 export function deviceRequest({ oidc }: KoaContextWithOIDC): Record<string, unknown> {
   return oidc.entities.DeviceCode?.params ?? {};

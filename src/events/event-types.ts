@@ -11,6 +11,7 @@ export type AccessRefusal =
   | 'not-a-member'
   | 'not-in-group'
   | 'device-flow-forbidden'
+  | 'token-reused'
   | 'on-hold'
   | 'no-address'
   | 'level-not-met'

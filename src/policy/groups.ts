@@ -21,6 +21,10 @@ export function groupsAt({ tenant, role, groups }: GroupPlace): string[] {
   return [tenant, ...names.map((name) => `${tenant}:${name}`)];
 }
 
+export function isGroupOf(tenant: string, group: string): boolean {
+  return group === tenant || group.startsWith(`${tenant}:`);
+}
+
 function bytesOf(places: readonly GroupPlace[]): number {
   return new TextEncoder().encode(JSON.stringify(places.flatMap(groupsAt))).length;
 }
@@ -48,7 +52,10 @@ const SEPARATOR = /[,;|]/;
 
 /** Whether an app could read the name as the admin's role, or a part of it as another tenant's. */
 export function passesForAnother(name: string): boolean {
-  const [first = '', ...rest] = name.normalize('NFKC').split(SEPARATOR);
+  // Some of those apps drop quotes as well, and a few split at spaces.
+  const plain = name.normalize('NFKC').replace(/["']/g, '');
+  if (/\s[a-z0-9-]+:\S/.test(plain)) return true;
+  const [first = '', ...rest] = plain.split(SEPARATOR);
   const isEntry = (part: string): boolean => /^[a-z0-9-]+$/.test(part) || /^[\w-]+:/.test(part);
   const bare = first.normalize('NFD').replace(/[\p{M}\p{Default_Ignorable_Code_Point}]/gu, '');
   return bare.trim().toUpperCase() === 'ADMIN' || rest.some((part) => isEntry(part.trim()));

@@ -63,11 +63,15 @@ export class Keyring {
     return mac(this.#current.signing, parts);
   }
 
+  /** What each secret would sign, the current one first. */
+  signatures(...parts: string[]): Buffer[] {
+    return this.#all.map(({ signing }) => mac(signing, parts));
+  }
+
   verify(signature: Uint8Array, ...parts: string[]): boolean {
-    return this.#all.some(({ signing }) => {
-      const expected = mac(signing, parts);
-      return signature.length === expected.length && timingSafeEqual(signature, expected);
-    });
+    return this.signatures(...parts).some(
+      (expected) => signature.length === expected.length && timingSafeEqual(signature, expected),
+    );
   }
 
   /** AES-256-GCM, as base64url. It opens only for the same `purpose`. */

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Core } from '../core/core.js';
 import { MINUTE, SECOND } from '../runtime/clock.js';
+import { inBatches } from '../store/batches.js';
 import type { DocumentIndex, Documents, Versioned } from '../store/store.js';
 import { forgetRefusals } from './client-refusals.js';
 
@@ -32,6 +33,25 @@ export function clientIndex({ metadata }: StoredClient): DocumentIndex {
   const { client_id: id, tenant, [EXPIRES_AT]: expiresAt } = metadata;
   if (typeof expiresAt === 'number') return { expiresAt, sortKey: `~~${id}` };
   return { groups: typeof tenant === 'string' ? [tenant] : [] };
+}
+
+/** Looks through the operator's stored clients, and stops before those that registered themselves. */
+export async function firstStoredClient(
+  core: Pick<Core, 'store'>,
+  matches: (client: ClientSettings) => boolean,
+): Promise<ClientSettings | undefined> {
+  for await (const batch of inBatches((range) => clientDocuments(core).list(range))) {
+    const clients = batch.map(({ data }) => data.metadata);
+    const found = clients.find(matches);
+    if (found || clients.some((client) => EXPIRES_AT in client)) return found;
+  }
+  return undefined;
+}
+
+/** The groups that a client's `allowed_groups` and `role_map` name. */
+export function groupsNamedBy({ allowed_groups, role_map }: Record<string, unknown>): string[] {
+  const allowed = Array.isArray(allowed_groups) ? allowed_groups.map(String) : [];
+  return [...allowed, ...Object.keys(role_map ?? {})];
 }
 
 export async function findStoredClient(

@@ -108,7 +108,15 @@ describe('a name', () => {
       'group-name-too-long': ['x'.repeat(101)],
       'group-name-hidden-characters': ['a\nb', 'a\0', 'a\u200bb', '\u202ea', 'a\u00adb', '\ud800'],
       'group-name-dots': ['.', ' .. '],
-      'group-name-misleading': ['admin', 'ADMIN', 'ａｄｍｉｎ', 'ad\u200dmin', 'x,south:admin'],
+      'group-name-misleading': [
+        'admin',
+        'ADMIN',
+        'ａｄｍｉｎ',
+        'ad\u200dmin',
+        'x,south:admin',
+        'x,"south"',
+        'x south:admin',
+      ],
       'group-name-taken': ['Straße', ' STRASSE', 'stra\u200dße'],
     };
     for (const [code, list] of Object.entries(refused)) {

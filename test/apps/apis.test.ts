@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { decodeJwt } from 'jose';
 import * as oidc from 'openid-client';
 import { describe, expect, it } from 'vitest';
@@ -90,6 +91,8 @@ describe("a person's token for an API", () => {
     const tokens = await tokensOf(await passkeyPerson(site), site.app, { scope: READ.scope });
     expect([tokens.access_token.includes('.'), tokens.expires_in]).toEqual([false, 3600]);
     expect((await site.app.introspect(tokens.access_token)).scope).not.toContain('orders');
+    const [{ cause }] = (await site.must('GET /clients/app/refusals')).items;
+    expect(cause).toMatch(/^orders:read was left out: its API is not named/);
   });
 
   it.each([
@@ -120,13 +123,14 @@ describe("a person's token for an API", () => {
   it('needs consent for that API, even with none of its scopes', async () => {
     const { browser } = await passkeyPerson(site);
     await (await browser.visit(site.apps.asks)).press('Allow');
-    await browser.visit(site.apps.asks, { audience: ORDERS });
+    await browser.visit(site.apps.asks, { audience: ORDERS, scope: 'openid any-words' });
     expect(browser.text).toContain(`Use ${ORDERS} in your name`);
-    expect(browser.text).not.toContain('urn:');
+    expect(browser.text).not.toMatch(/urn:|any-words/);
     await site.verified(await (await browser.press('Allow')).tokens());
   });
 
   it.each([
+    ['app', 'https://u:secret@x.example/?key=secret', /^https:\/\/\*@x\.example\/\?\* is not/],
     ['other', ORDERS, /not in this client's apis/],
     ['asks', PAYROLL, /^payroll is not in this client's apis/],
     ['app', 'https://orders.example.com/v2', /v2 is not in the server's apis/],
@@ -176,6 +180,7 @@ describe("a person's token for an API", () => {
       scope: 'orders:read',
       acr: MFA,
     });
+    expect((await machine.introspect(revoked.refresh_token)).scope).not.toContain('urn:');
     await site.app.revoke(revoked.access_token);
     expect(await machine.introspect(revoked.access_token)).toEqual({ active: false });
     wait(601_000);
@@ -189,7 +194,12 @@ describe("a person's token for an API", () => {
     const payload = Buffer.from(JSON.stringify({ ...claims, scope: 'orders:write' })).toString(
       'base64url',
     );
-    for (const token of [`${header}.${payload}.${signature}`, claims.jti, id_token]) {
+    for (const token of [
+      `${header}.${payload}.${signature}`,
+      claims.jti,
+      hash('sha256', access_token, 'base64url'),
+      id_token,
+    ]) {
       expect(await site.app.introspect(token)).toEqual({ active: false });
       await expect(oidc.fetchUserInfo(site.app.config, token, claims.sub)).rejects.toMatchObject({
         status: 401,
@@ -240,6 +250,10 @@ describe("a machine's token", () => {
       active: true,
       aud: ORDERS,
     });
+  });
+
+  it('is for the one API whose scopes it asks for', async () => {
+    await site.verified(await machineToken('machine', { scope: 'orders:read' }));
   });
 
   it("has only the scopes in the client's own list, if it has one", async () => {

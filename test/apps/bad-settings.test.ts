@@ -54,6 +54,10 @@ it.each([
     client({ tenant: 'north', allowed_groups: ['northern:ops'] }),
     /allowed_groups has northern:ops, and/,
   ],
+  [client({ redirect_uris: ['javascript:alert(1)'] }), /^clients: app: redirect_uris must/],
+  [client({ allowed_groups: ['North'] }), /allowed_groups has North, which nobody can be in/],
+  [client({ role_map: { 'north: admin': [] } }), /role_map has north: admin, which nobody/],
+  [{ apis: [ORDERS] }, /^apis\.0: write it as \{ audience/],
   [client({ tenant: 'north', role_map: { south: ['x'] } }), /role_map has south, and/],
 ])('the start stops, with one line, at %j', async (written, line) => {
   const store = await openStore(storeUrl('sqlite'));

@@ -31,6 +31,10 @@ const site = useApps({
       redirect_uris: ['capacitor://localhost/cb', 'com.example.app:/cb'],
       allowed_origins: ['https://localhost'],
     },
+    twins: (origin) => ({
+      redirect_uris: [`${origin}/callback`, 'com.example.app:/cb'],
+      skip_consent: false,
+    }),
     signs: { client_secret: SIGNING_SECRET },
     ...Object.fromEntries(
       Object.entries(SECRETS).map(([id, client_secret]) => [id, { ...MACHINE, client_secret }]),
@@ -85,6 +89,9 @@ describe('sign-out', () => {
     const elsewhere = { browser: await afterPasskey(site.app, person) };
     const { id_token } = await tokensOf(person, site.app);
     await new Visitor().open(signOutUrl(site.app, id_token));
+    for (const init of [{ method: 'HEAD' }, { headers: { 'sec-fetch-site': 'cross-site' } }]) {
+      await fetch(signOutUrl(site.app, id_token), init);
+    }
     await fetch(signOutUrl(site.app, id_token.replace(/[^.]+$/, 'AAAA')));
     expect(await isSignedIn(person)).toBe(true);
     expect((await fetch(signOutUrl(site.app, id_token))).status).toBe(200);
@@ -190,6 +197,14 @@ it.each([
   expect([status, headers.get('access-control-allow-origin')]).toEqual(
     allowed ? [200, origin] : [400, null],
   );
+});
+
+it('a web app keeps its silent sign-in beside an installed twin, which is asked for each time', async () => {
+  const [person, { twins }] = [await passkeyPerson(site), site.apps];
+  await (await person.browser.visit(twins)).press('Allow');
+  await tokensOf(person, twins, { prompt: 'none' });
+  const installed = await person.browser.visit(twins, { redirect_uri: 'com.example.app:/cb' });
+  expect(installed.controls).toContain('Allow');
 });
 
 describe('a request object', () => {

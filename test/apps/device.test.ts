@@ -65,6 +65,34 @@ describe('the device flow', () => {
     expect((await device.poll()).claims().acr).toBe('phr');
   });
 
+  it.each([{ max_age: '0' }, { prompt: 'login' }])(
+    'asks for a new sign-in with %o',
+    async (asked) => {
+      const { browser, passkey } = await passkeyPerson(site);
+      const device = await startDevice(site.apps.tool, asked);
+      await (await device.enter(browser)).press('Allow');
+      await refusedWith(device.poll(), 'authorization_pending');
+      expect((await browser.ceremony('Sign in with a passkey', passkey)).title).toBe(CONNECTED);
+    },
+  );
+
+  it.each(['tool', 'asks'])(
+    'keeps each device of %s apart from the others, and from the browser',
+    async (id) => {
+      const [{ browser }, app] = [await passkeyPerson(site), site.apps[id]];
+      async function connect() {
+        const device = await startDevice(app, OFFLINE);
+        await device.enter(browser);
+        while (browser.title !== CONNECTED) await browser.press('Allow');
+        return device.poll();
+      }
+      const [first, second] = [await connect(), await connect()];
+      await app.revoke(first.refresh_token);
+      expect((await app.refresh(second)).claims()).not.toHaveProperty('sid');
+      await refusedWith(app.refresh(first), 'invalid_grant');
+    },
+  );
+
   it('tells the device of "Deny", and of a level that the person gives up on', async () => {
     const { browser } = await passwordPerson(site);
     const denied = await startDevice(site.apps.tool);
@@ -168,9 +196,7 @@ describe('codes that anyone can ask for', () => {
   it('are held by the limit for each address', async () => {
     const statuses = [];
     while (statuses.length < 6) {
-      statuses.push(
-        (await limited.post('/Device/auth/', { client_id: 'tool', scope: 'openid' })).status,
-      );
+      statuses.push((await limited.post('/Device/auth/', { client_id: 'tool' })).status);
     }
     expect(statuses).toEqual([200, 200, 200, 200, 200, 429]);
   });

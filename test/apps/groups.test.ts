@@ -182,6 +182,24 @@ describe('allowed_groups', () => {
   });
 });
 
+describe('deleting a tenant', () => {
+  it.each([
+    ['allowed_groups', (slug) => [slug]],
+    ['role_map', (slug) => ({ [`${slug}:admin`]: ['root'] })],
+  ])("waits until no shared client's %s would pass to its successor", async (name, naming) => {
+    const { slug, path } = await newTenant(site);
+    const metadata = { redirect_uris: [site.app.callback], [name]: naming(slug) };
+    await site.must('POST /clients', { ...metadata, tenant: slug });
+    await site.must('POST /clients', { ...metadata, [name]: naming(`${slug}-too`) });
+    const { client_id } = await site.must('POST /clients', metadata);
+    const { status, body } = await site.api(`DELETE ${path}`);
+    expect([status, body.detail]).toEqual([409, expect.stringContaining(client_id)]);
+    await site.must(`DELETE /clients/${client_id}`);
+    await site.must(`DELETE ${path}`);
+    expect((await site.api(`DELETE ${south.path}`)).body.code).toBe('tenant-in-client-rules');
+  });
+});
+
 describe('the profile', () => {
   it('has the login for a name until there is one, and says when it changed', async () => {
     const person = await invitedPerson(site, north);

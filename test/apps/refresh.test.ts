@@ -2,6 +2,7 @@ import * as oidc from 'openid-client';
 import { describe, expect, it } from 'vitest';
 import { withId } from '../admin/operator.js';
 import { passkeyPerson, wait } from '../support/people.js';
+import { SECRET } from '../support/server-process.js';
 import { ENGINES } from '../support/stores.js';
 import { refusedWith, tokensOf, useApps } from './scene.js';
 
@@ -93,6 +94,10 @@ describe.each(ENGINES)('a repeated refresh, over two nodes on %s', (engine) => {
     await refusedWith(site.app.refresh(first), 'invalid_grant');
     await refusedWith(site.app.refresh(repeat), 'invalid_grant');
     expect(await site.app.introspect(repeat.access_token)).toEqual({ active: false });
+    const { items } = await site.must(
+      `GET /events?type=access-refused&accountId=${first.claims().sub}`,
+    );
+    expect(items.map(({ details }) => details.reason)).toEqual(['token-reused']);
   });
 
   it('is for the same client only, and is judged like the first', async () => {
@@ -109,6 +114,13 @@ describe.each(ENGINES)('a repeated refresh, over two nodes on %s', (engine) => {
     const first = await signIn();
     await site.app.revoke((await site.app.refresh(first)).refresh_token);
     await refusedWith(site.app.refresh(first), 'invalid_grant');
+  });
+
+  it('stays one chain when the secret is rotated in between', async () => {
+    const first = await signIn();
+    const { refresh_token } = await site.app.refresh(first);
+    await site.restart({ secret: `${'n'.repeat(32)},${SECRET}` });
+    expect((await site.app.refresh(first)).refresh_token).toBe(refresh_token);
   });
 
   it('with a window of 0 ends the grant, also when the uses race', async () => {

@@ -62,6 +62,13 @@ describe('one log line', () => {
       /not found$/,
     ],
     [
+      "a stored client's secret there",
+      { ...CODE, client_id: 'sixteen-in-secret' },
+      undefined,
+      'invalid_client',
+      /not found$/,
+    ],
+    [
       'a broken assertion',
       { ...CODE, client_assertion: `e30.${btoa('in-secret')}.x` },
       undefined,
@@ -75,6 +82,11 @@ describe('one log line', () => {
     ]);
     expect(lines[0].client).toBe(client);
     expect(JSON.stringify(lines)).not.toMatch(/in-secret|secret-of/);
+  });
+
+  it('does not quote what a parser could not read', async () => {
+    const [{ cause }] = lineOf(await new Visitor().visit(site.app, { claims: 'in-secret' }));
+    expect(cause).toBe('could not parse the claims parameter JSON');
   });
 
   it('tells of a wrong redirect address, which the page shows as text', async () => {

@@ -108,9 +108,10 @@ describe('a client that registers itself', () => {
       client_uri: 'https://elsewhere.example/',
     });
     expect([status, body.grant_types]).toEqual([201, ['authorization_code']]);
-    expect(body.passkeys_expires_at).toBeLessThanOrEqual(Date.now() + DAY);
+    const stored = await site.must(`GET /clients/${body.client_id}`);
+    expect(stored.passkeys_expires_at).toBeLessThanOrEqual(Date.now() + DAY);
     expect(JSON.stringify(body)).not.toMatch(
-      /"app"|skip_consent|north|internal|elsewhere|\/logout|registration_access/,
+      /"app"|skip_consent|north|internal|elsewhere|\/logout|registration_access|passkeys_/,
     );
   });
 
@@ -118,6 +119,7 @@ describe('a client that registers itself', () => {
     [{ redirect_uris: ['http://notes.example.com/cb'] }, 'invalid_redirect_uri'],
     [{ redirect_uris: ['http://localhost.example.com/cb'] }, 'invalid_redirect_uri'],
     [{ redirect_uris: ['https://bank.example@notes.example.com/'] }, 'invalid_redirect_uri'],
+    [{ redirect_uris: ['ftp://notes.example.com/'] }, 'invalid_redirect_uri'],
     [{ redirect_uris: ['javascript:alert(1)'] }, 'invalid_redirect_uri'],
     [
       { redirect_uris: Array.from({ length: 11 }, (_, n) => `https://a.example/${n}`) },

@@ -225,19 +225,21 @@ describe('a client that registers itself', () => {
       body: JSON.stringify({ redirect_uris: ['https://app.example.com/callback'], ...metadata }),
     }).then((response) => response.json());
 
-  test.each([[{ skip_consent: true }], [{ tenant: 'north' }]])(
-    'cannot set %o, then or later, even if the host lists it',
-    async (metadata) => {
-      const extraClientMetadata = { properties: Object.keys(metadata), validator() {} };
-      const { issuer } = await startHost({ configuration: { features, extraClientMetadata } });
-      const refused = { error_description: expect.stringMatching(/set by the operator/) };
-      expect(await send(`${issuer}/reg`, 'POST', metadata)).toMatchObject(refused);
+  test.each([
+    [{ skip_consent: true }],
+    [{ tenant: 'north' }],
+    [{ allowed_groups: ['north'] }],
+    [{ role_map: { north: ['x'] } }],
+  ])('cannot set %o, then or later, even if the host lists it', async (metadata) => {
+    const extraClientMetadata = { properties: Object.keys(metadata), validator() {} };
+    const { issuer } = await startHost({ configuration: { features, extraClientMetadata } });
+    const refused = { error_description: expect.stringMatching(/set by the operator/) };
+    expect(await send(`${issuer}/reg`, 'POST', metadata)).toMatchObject(refused);
 
-      const made = await send(`${issuer}/reg`, 'POST', {});
-      const { client_id, registration_client_uri: url, registration_access_token: token } = made;
-      expect(await send(url, 'PUT', { client_id, ...metadata }, token)).toMatchObject(refused);
-    },
-  );
+    const made = await send(`${issuer}/reg`, 'POST', {});
+    const { client_id, registration_client_uri: url, registration_access_token: token } = made;
+    expect(await send(url, 'PUT', { client_id, ...metadata }, token)).toMatchObject(refused);
+  });
 
   test('may raise its own level', async () => {
     const host = await withFeatures(features);

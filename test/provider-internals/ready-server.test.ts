@@ -11,6 +11,7 @@ import {
 import {
   allowRedirects,
   alsoCompare,
+  exemptRedirects,
   hintedAccount,
   hintIsOf,
   nameSessionsInIdTokens,
@@ -79,6 +80,15 @@ describe("a client's checks", () => {
       'login_required',
       null,
     ]);
+  });
+
+  it('take addresses that a web app could not have', async () => {
+    const { provider } = await plainProvider();
+    exemptRedirects(provider, (address) => address === 'app:/yes');
+    const validate = (address) =>
+      provider.Client.validate({ client_id: 'a', client_secret: 's', redirect_uris: [address] });
+    await validate('app:/yes');
+    await expect(validate('app:/no')).rejects.toMatchObject({ error: 'invalid_redirect_uri' });
   });
 
   it('take a second reading of the secret', async () => {
@@ -157,7 +167,8 @@ describe('a refresh token', () => {
     const op = await plainProvider({ rotateRefreshToken: true });
     const window = { open: true };
     rotateAsOneChain(op.provider, {
-      successorOf: (id) => `${id}x`,
+      successorsOf: (id) => [`${id}x`],
+      onReuse: async ({ jti }) => void Object.assign(window, { reused: jti }),
       mayRepeat: async () => window.open,
     });
     await op.signIn(OFFLINE);
@@ -179,7 +190,7 @@ describe('a refresh token', () => {
       expect((await op.refresh(first)).refresh_token).toBe(`${first.refresh_token}x`);
     window.open = false;
     expect((await op.refresh(first)).error).toBe('invalid_grant');
-    expect(op.stored('RefreshToken')).toEqual([]);
+    expect([op.stored('RefreshToken'), window.reused]).toEqual([[], first.refresh_token]);
   });
 });
 

@@ -1,8 +1,7 @@
 import { z } from 'zod';
 import type { MountedCore } from '../../core/apps.js';
 import { mayConnectDevice } from '../../policy/rules.js';
-import { inBatches } from '../../store/batches.js';
-import { type ClientSettings, clientDocuments, EXPIRES_AT } from '../../tenants/clients.js';
+import { type ClientSettings, firstStoredClient } from '../../tenants/clients.js';
 import type { Tenant } from '../../tenants/tenant.js';
 import type { Acting, Authority } from '../operation/authority.js';
 
@@ -15,13 +14,7 @@ export const deviceFlow = z
 async function hasDeviceApp(core: MountedCore, slug: string): Promise<boolean> {
   const offersIt = ({ tenant, grant_types: grants }: ClientSettings): boolean =>
     (!tenant || tenant === slug) && Array.isArray(grants) && grants.includes(DEVICE_GRANT);
-  if (core.apps.configured.some(offersIt)) return true;
-  for await (const batch of inBatches((range) => clientDocuments(core).list(range))) {
-    if (batch.some(({ data }) => offersIt(data.metadata))) return true;
-    // Those that registered themselves come last, may be many, and never have it.
-    if (batch.some(({ data }) => EXPIRES_AT in data.metadata)) break;
-  }
-  return false;
+  return core.apps.configured.some(offersIt) || Boolean(await firstStoredClient(core, offersIt));
 }
 
 /** Each request has an authority of its own, so the operations behind one page share a look-up. */

@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import { recordEvent } from '../../events/record-event.js';
 import { refuse } from '../../outcomes/outcome.js';
+import { isGroupOf } from '../../policy/groups.js';
 import { administers } from '../../policy/rights.js';
+import { type ClientSettings, firstStoredClient, groupsNamedBy } from '../../tenants/clients.js';
 import { tenantDocuments, updateTenant } from '../../tenants/tenant.js';
 import type { Acting } from '../operation/authority.js';
 import { isOperator, openTenant } from '../operation/authority.js';
@@ -111,6 +113,11 @@ export const deleteTenant = operation({
     // That client would admit the members of the next tenant with this slug.
     const configured = core.apps.configured.find(({ tenant }) => tenant === slug);
     if (configured) return refuse('tenant-in-settings', { client: configured.client_id });
+    // So would a shared one that names its groups. The tenant's own clients go with it.
+    const namesIt = (client: ClientSettings): boolean =>
+      client.tenant !== slug && groupsNamedBy(client).some((group) => isGroupOf(slug, group));
+    const shared = core.apps.configured.find(namesIt) ?? (await firstStoredClient(core, namesIt));
+    if (shared) return refuse('tenant-in-client-rules', { client: shared.client_id });
     if (!(await tenantDocuments(core).remove(slug))) return refuse('no-such-tenant');
     await recordEvent(core, 'tenant-deleted', { tenant: slug }, { name });
     await clearSlug(core, slug);

@@ -1,8 +1,8 @@
 import { type Client, type Configuration, errors } from 'oidc-provider';
 import { z } from 'zod';
-import type { RoleMap } from '../../policy/groups.js';
+import { isGroupOf, type RoleMap } from '../../policy/groups.js';
 import { LEVELS, type Level } from '../../policy/levels.js';
-import { CREATED_AT, EXPIRES_AT } from '../../tenants/clients.js';
+import { CREATED_AT, EXPIRES_AT, groupsNamedBy } from '../../tenants/clients.js';
 import { OWN_CLIENT_ID } from './own-client.js';
 
 const GROUPS = 'must list one group or more, such as north or north:admin';
@@ -59,10 +59,8 @@ export function isFromEarlierClient(
 
 /** A tenant's client is never told of another's groups, so naming one is a mistake. */
 function foreignGroup(key: string, value: unknown, tenant: unknown): string | undefined {
-  if (typeof tenant !== 'string' || !value) return undefined;
-  const listed = key === 'role_map' ? Object.keys(value) : [];
-  const groups: string[] = key === 'allowed_groups' ? Object.values(value) : listed;
-  return groups.find((group) => group !== tenant && !group.startsWith(`${tenant}:`));
+  if (typeof tenant !== 'string') return undefined;
+  return groupsNamedBy({ [key]: value }).find((group) => !isGroupOf(tenant, group));
 }
 
 type ExtraMetadata = Configuration['extraClientMetadata'];

@@ -8,9 +8,12 @@ export interface Permissions {
   resources: Record<string, string[]>;
 }
 
-/** `prompts` has the values of the `prompt` parameter, also once an interaction has met them. */
+/**
+ * `prompts` has the values of the `prompt` parameter, also once an interaction has met them. The
+ * provider turns `max_age=0` into `prompt=login`, which in the device flow stays behind in the code.
+ */
 export function hasPrompt({ oidc }: KoaContextWithOIDC, name: 'login' | 'none'): boolean {
-  return oidc.prompts.has(name);
+  return oidc.prompts.has(name) || oidc.entities.DeviceCode?.params?.prompt === name;
 }
 
 /** The device flow asks the checks on two routes of its own: when a code is confirmed, and resumed. */

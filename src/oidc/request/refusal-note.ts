@@ -38,3 +38,8 @@ export function refusedAddress({ oidc }: KoaContextWithOIDC, error: Error): stri
     error instanceof errors.InvalidRedirectUri ? forSignIn : unregistered && forSignOut;
   return typeof address === 'string' ? address.slice(0, MAX_ADDRESS_LENGTH) : undefined;
 }
+
+/** A query or a password in an address may be a secret. */
+export function withoutSecrets(address: string): string {
+  return address.replace(/([?#]).*/s, '$1…').replace(/\/\/[^/]*@/, '//…@');
+}

@@ -7,6 +7,16 @@ const LOOPBACK = /^(http:\/\/(?:127\.0\.0\.1|\[::1\]|localhost))(:\d{1,5})?([/?]
 
 export const isLoopback = (address: string): boolean => LOOPBACK.test(address);
 
+/** A browser would run these, read them from the disk, or take them to another machine. */
+const NO_APP =
+  /^(https?|javascript|vbscript|data|blob|file|filesystem|about|view-source|s?ftps?|wss?|smb|mailto|intent):$/;
+
+/** RFC 8252, section 7.1. One client often serves a web app and its installed twin. */
+export function hasOwnScheme(address: string): boolean {
+  const url = URL.parse(address);
+  return url !== null && !NO_APP.test(url.protocol) && !address.includes('#');
+}
+
 /**
  * RFC 8252, section 7.3: a tool listens on whichever port is free. An operator who names a port on
  * `localhost` has a web app there, and means that port.

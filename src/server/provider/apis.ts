@@ -9,6 +9,7 @@ import {
   postedFields,
 } from '../../oidc/internals/ready-server/parameters.js';
 import { issuedToken, storeSignedTokens } from '../../oidc/internals/ready-server/signed-tokens.js';
+import { withoutSecrets } from '../../oidc/request/refusal-note.js';
 import { digest } from '../../secrets/tokens.js';
 import type { Api } from '../settings/apis.js';
 import type { ServerSettings } from '../settings/load.js';
@@ -34,8 +35,8 @@ export function apiFeatures(settings: ServerSettings): Configuration['features']
       getResourceServerInfo(ctx, indicator, client) {
         const api = apiNamed(settings, indicator);
         // RFC 6749 allows a description only plain ASCII.
-        const label = apiLabel(indicator)
-          .replace(/[?].*|[^!#-[\]-~]/gs, '?')
+        const label = withoutSecrets(apiLabel(indicator))
+          .replace(/[^!#-[\]-~]/g, '*')
           .slice(0, 200);
         if (!api) throw new errors.InvalidTarget(`${label} is not in the server's apis`);
         if (!mayCall(client, api)) {
@@ -67,7 +68,11 @@ function nameApis(settings: ServerSettings, ctx: KoaContextWithOIDC, parameters:
   const audience = authorizing ? parameters.audience : postedFields(ctx).audience;
   const scopes = wordsOf(parameters.scope);
   const named = [parameters.resource || [], audience || []].flat().map(String);
-  if (named.length === 0 && authorizing && client) {
+  if (
+    named.length === 0 &&
+    client &&
+    (authorizing || parameters.grant_type === 'client_credentials')
+  ) {
     named.push(...inferredFrom(settings, client, scopes));
   }
   const indicators = [...new Set(named.map(indicatorOf))];
@@ -76,8 +81,8 @@ function nameApis(settings: ServerSettings, ctx: KoaContextWithOIDC, parameters:
   if (authorizing) parameters.scope = [...scopes, API_SCOPE].join(' ');
 }
 
-/** Nobody knows a JWT's digest without the JWT, so the look-up checks its signature as well. */
-const storedId = (token: string): string => (token.includes('.') ? digest(token) : token);
+/** Only the very JWT finds its record. Its plain digest would not do: a DPoP proof shows that. */
+const storedId = (token: string): string => (token.includes('.') ? digest(`jwt:${token}`) : token);
 
 export function serveApis(settings: ServerSettings, provider: Provider): void {
   useApiLevels(provider, (name) => apiNamed(settings, name)?.min_level);
@@ -85,6 +90,13 @@ export function serveApis(settings: ServerSettings, provider: Provider): void {
   beforeChecks(provider, (ctx, parameters) => {
     if (typeof parameters.token === 'string') parameters.token = storedId(parameters.token);
     else if ('resource' in parameters) nameApis(settings, ctx, parameters);
+  });
+  provider.use(async (ctx: KoaContextWithOIDC, next) => {
+    await next();
+    const answer: { scope?: string } = ctx.oidc?.route === 'introspection' ? Object(ctx.body) : {};
+    answer.scope &&= wordsOf(answer.scope)
+      .filter((scope) => scope !== API_SCOPE)
+      .join(' ');
   });
   // Apps repeat the answer's `scope` when they refresh, and would lose all but the API's.
   provider.on('grant.success', (ctx) => {

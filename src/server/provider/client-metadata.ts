@@ -1,7 +1,7 @@
 import { type Client, type ClientMetadata, type Configuration, errors } from 'oidc-provider';
 import { z } from 'zod';
 import { indicatorOf } from '../../oidc/clients/apis.js';
-import { CREATED_AT, EXPIRES_AT } from '../../tenants/clients.js';
+import { CREATED_AT, EXPIRES_AT, groupsNamedBy } from '../../tenants/clients.js';
 import type { ServerSettings } from '../settings/load.js';
 
 export const isPublic = (client: Client): boolean => client.clientAuthMethod === 'none';
@@ -26,6 +26,8 @@ const shape = {
     )
     .optional(),
 };
+
+const GROUP = /^[a-z0-9-]+(:\S(.*\S)?)?$/;
 
 const SCHEMAS = new Map<string, z.ZodType>(Object.entries(shape));
 
@@ -52,6 +54,9 @@ function problemWith(
   if (key === EXPIRES_AT && value !== undefined && !dynamicClients) {
     return 'the client registered itself, and dynamicClients is off';
   }
+  const noGroup = groupsNamedBy({ [key]: value }).find((group) => !GROUP.test(group));
+  if (noGroup !== undefined)
+    return `${key} has ${noGroup}, which nobody can be in; write SLUG or SLUG:NAME, with the slug in lower case`;
   // A client that is stored already goes on signing people in when one of its APIs is gone.
   if (key !== 'apis' || !Array.isArray(value) || metadata[CREATED_AT]) return undefined;
   const known = apis.map(({ audience }) => indicatorOf(audience));
@@ -69,26 +74,13 @@ function moveApiScopes({ apis }: ServerSettings, metadata: ClientMetadata): void
   metadata.scope = scopes.filter((scope) => !ofApis.includes(scope)).join(' ') || 'openid';
 }
 
-/** Only an installed app has a scheme of its own (RFC 8252, section 7.1), so it need not say so. */
-function inferNative(metadata: ClientMetadata): void {
-  const { redirect_uris: addresses } = metadata;
-  const isOwnScheme = (address: string): boolean =>
-    URL.canParse(address) && !/^https?:/i.test(address);
-  if (Array.isArray(addresses) && addresses.some(isOwnScheme)) {
-    Object.assign(metadata, { application_type: 'native' });
-  }
-}
-
 export function clientMetadataFor(settings: ServerSettings): Configuration['extraClientMetadata'] {
   return {
-    properties: [...SCHEMAS.keys(), API_SCOPES, EXPIRES_AT],
+    properties: [...SCHEMAS.keys(), 'allowed_groups', 'role_map', API_SCOPES, EXPIRES_AT],
     validator(_ctx, key, _value, metadata) {
       const problem = problemWith(settings, key, metadata);
       if (problem) throw new errors.InvalidClientMetadata(problem);
-      // Each key comes once, so any one serves for what is done to the whole.
-      if (key !== API_SCOPES) return;
-      moveApiScopes(settings, metadata);
-      inferNative(metadata);
+      if (key === API_SCOPES) moveApiScopes(settings, metadata);
     },
   };
 }

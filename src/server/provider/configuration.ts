@@ -1,5 +1,7 @@
 import { type Configuration, errors } from 'oidc-provider';
+import { sessionGrant } from '../../oidc/authorization/grants.js';
 import { registeredItself } from '../../oidc/clients/client-settings.js';
+import { isForDevice, requestedPermissions } from '../../oidc/internals/authorization-request.js';
 import { carriesLogoutToken, withoutAddressGuard } from '../../oidc/internals/outgoing-requests.js';
 import { DAY, HOUR, MINUTE, SECOND } from '../../runtime/clock.js';
 import { devicePages } from '../../web/host/device-pages.js';
@@ -7,7 +9,7 @@ import type { Site } from '../../web/page/visit.js';
 import type { ServerSettings } from '../settings/load.js';
 import { allowsOrigin } from './addresses.js';
 import { clientMetadataFor, isPublic } from './client-metadata.js';
-import { settleScopes } from './scopes.js';
+import { settlingScopes } from './scopes.js';
 import { signOut } from './sign-out.js';
 
 const seconds = (milliseconds: number): number => milliseconds / SECOND;
@@ -19,6 +21,13 @@ const seconds = (milliseconds: number): number => milliseconds / SECOND;
  */
 const fetchForProvider: NonNullable<Configuration['fetch']> = (url, init) =>
   fetch(url, carriesLogoutToken(init) ? withoutAddressGuard(init) : init);
+
+/** One phone may connect many devices. Each that is to stay gets a grant, and ends only its own. */
+const loadExistingGrant: Configuration['loadExistingGrant'] = (ctx) => {
+  const staysAlone =
+    isForDevice(ctx) && requestedPermissions(ctx).scopes.includes('offline_access');
+  return staysAlone && !ctx.oidc.result?.consent ? undefined : sessionGrant(ctx);
+};
 
 function featuresOf(site: () => Site): Configuration['features'] {
   return {
@@ -77,12 +86,16 @@ export function providerConfiguration(settings: ServerSettings, site: () => Site
     conformIdTokenClaims: false,
     // OpenID Connect requires it, and the provider's guess breaks while the store is away.
     allowOmittingSingleRegisteredRedirectUri: false,
+    loadExistingGrant,
     rotateRefreshToken: true,
     issueRefreshToken: (_ctx, client, { scopes }) =>
       client.grantTypeAllowed('refresh_token') &&
       (scopes.has('offline_access') || client.refresh_in_session === true),
     extraClientMetadata: clientMetadataFor(settings),
-    extraParams: { scope: settleScopes, ...(settings.apis.length > 0 && { audience: null }) },
+    extraParams: {
+      scope: settlingScopes(settings.apis),
+      ...(settings.apis.length > 0 && { audience: null }),
+    },
     pkce: { required: (_ctx, client) => isPublic(client) || registeredItself(client) },
     clientBasedCORS: allowsOrigin,
     fetch: fetchForProvider,

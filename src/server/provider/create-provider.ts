@@ -4,6 +4,7 @@ import { OWN_CLIENT_ID } from '../../oidc/clients/own-client.js';
 import { knownMetadata } from '../../oidc/internals/client-model.js';
 import {
   allowRedirects,
+  exemptRedirects,
   nameSessionsInIdTokens,
 } from '../../oidc/internals/ready-server/client-checks.js';
 import {
@@ -22,7 +23,7 @@ import type { MailMessage } from '../../settings/hooks/mail-message.js';
 import type { Store } from '../../store/store.js';
 import type { Site } from '../../web/page/visit.js';
 import type { ServerSettings } from '../settings/load.js';
-import { allowsAnyPort } from './addresses.js';
+import { allowsAnyPort, hasOwnScheme } from './addresses.js';
 import { acceptUnencodedSecrets } from './basic-secrets.js';
 import { providerConfiguration } from './configuration.js';
 import { allowRepeatedRefresh } from './refresh-window.js';
@@ -77,6 +78,7 @@ function meetConventions(settings: ServerSettings, site: Site): void {
   noteScopes(provider);
   allowRepeatedRefresh(core, provider, settings.lifetimes.refreshReuseSeconds);
   allowRedirects(provider, allowsAnyPort);
+  exemptRedirects(provider, hasOwnScheme);
   acceptUnencodedSecrets(provider);
   nameSessionsInIdTokens(provider);
   signOutFromBackEnds(site);

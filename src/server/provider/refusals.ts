@@ -7,6 +7,7 @@ import {
   noteRefusal,
   refusalNoted,
   refusedAddress,
+  withoutSecrets,
 } from '../../oidc/request/refusal-note.js';
 import { refusalKeeper } from '../../tenants/client-refusals.js';
 import type { Site } from '../../web/page/visit.js';
@@ -31,10 +32,13 @@ const NO_REFUSAL = ['authorization_pending', 'slow_down'];
 
 const MAX_CAUSE_LENGTH = 300;
 
-/** An ID that no client has is named, for its typo, unless it could be a secret in the wrong field. */
+/**
+ * An ID that no client has is named, for its typo, unless it could be a secret in the wrong field.
+ * A stored client's has 16 characters or more.
+ */
 function unknownClient({ clients }: ServerSettings, ctx: KoaContextWithOIDC): string | undefined {
   const id = ctx.oidc.params?.client_id ?? basicCredentials(ctx)?.id;
-  if (typeof id !== 'string' || !/^[\w.%-]{1,40}$/.test(id)) return undefined;
+  if (typeof id !== 'string' || !/^[\w.%-]{1,15}$/.test(id)) return undefined;
   const plain = new URLSearchParams(`id=${id}`).get('id') ?? '';
   return clients.some(({ client_secret }) => client_secret === plain) ? undefined : plain;
 }
@@ -48,12 +52,9 @@ function causeOf(
   const detail = error.cause instanceof SyntaxError ? undefined : error.error_detail;
   const subject = error.error === 'invalid_client' && !ctx.oidc.client;
   const named = subject ? unknownClient(settings, ctx) : refusedAddress(ctx, error);
-  const parts = [error.error_description, detail, named?.replace(/\/\/[^/]*@|([?#]).*/gs, hide)];
+  const parts = [error.error_description, detail, named && withoutSecrets(named)];
   return [...new Set(parts.filter(Boolean))].join(': ').slice(0, MAX_CAUSE_LENGTH);
 }
-
-/** A query or a password in an address may be a secret. */
-const hide = (_match: string, mark: string | undefined): string => (mark ? `${mark}…` : '//…@');
 
 /** Notes why the provider refuses a request, which it tells only its listeners. */
 export function watchRefusals(settings: ServerSettings, provider: EventEmitter): void {

@@ -10,7 +10,7 @@ import { digest, randomToken } from '../../secrets/tokens.js';
 import { EXPIRES_AT, keepClientUntil } from '../../tenants/clients.js';
 import { networkOf } from '../../web/http/address-limit.js';
 import type { Site } from '../../web/page/visit.js';
-import { isLoopback } from './addresses.js';
+import { hasOwnScheme, isLoopback } from './addresses.js';
 
 const UNUSED_LIFE = DAY;
 /** From its last token. */
@@ -26,7 +26,7 @@ const GRANTS = ['authorization_code', 'refresh_token'];
 function isSafeRedirect(address: string): boolean {
   const url = URL.parse(address);
   if (!url || url.username || url.password) return false;
-  return url.protocol !== 'http:' || isLoopback(address);
+  return url.protocol === 'https:' || isLoopback(address) || hasOwnScheme(address);
 }
 
 /**
@@ -114,6 +114,9 @@ const fromAnyOrigin: Middleware = async (ctx, next) => {
 
 export function serveRegistration({ core, provider }: Site): void {
   provider.use(fromAnyOrigin);
+  provider.on('registration_create.success', (ctx) =>
+    Reflect.deleteProperty(Object(ctx.body), EXPIRES_AT),
+  );
   provider.on('grant.success', ({ oidc: { client } }) => {
     const [expiresAt, until] = [client?.[EXPIRES_AT], core.clock() + USED_LIFE];
     if (!client || typeof expiresAt !== 'number' || expiresAt > until - DAY) return;

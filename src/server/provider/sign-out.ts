@@ -29,8 +29,10 @@ export async function signOut(site: Site, ctx: KoaContextWithOIDC, form: string)
 export function signOutFromBackEnds(site: Site): void {
   site.provider.use(async (ctx: KoaContextWithOIDC, next) => {
     await next();
-    if (ctx.oidc?.route !== 'end_session' || ctx.status !== 200) return;
-    const inBrowser = ctx.get('cookie') !== '' || ctx.get('accept').includes('text/html');
+    if (ctx.oidc?.route !== 'end_session' || ctx.method !== 'GET' || ctx.status !== 200) return;
+    const inBrowser =
+      Boolean(ctx.get('cookie') || ctx.get('sec-fetch-site')) ||
+      /html|image/.test(ctx.get('accept'));
     const accountId = inBrowser ? undefined : hintedAccount(ctx);
     if (accountId === undefined) return;
     const session = (await sessionsOf(site, accountId)).find((one) => hintIsOf(ctx, one));

@@ -14,12 +14,15 @@ const scope = z
   .regex(/^[!#-[\]-~]+$/, 'use a word of ASCII with no spaces or quotes, such as orders:read')
   .refine((name) => !TAKEN.includes(name), 'OpenID Connect has that scope; choose another name');
 
-const apiSchema = z.strictObject({
-  audience: z.string().regex(/^[^\s#]{1,200}$/, AUDIENCE),
-  scopes: z.array(scope, 'give a list, such as [orders:read]').default([]),
-  min_level: z.enum(LEVELS).optional(),
-  dynamic_clients: z.boolean().default(true),
-});
+const apiSchema = z.strictObject(
+  {
+    audience: z.string().regex(/^[^\s#]{1,200}$/, AUDIENCE),
+    scopes: z.array(scope, 'give a list, such as [orders:read]').default([]),
+    min_level: z.enum(LEVELS).optional(),
+    dynamic_clients: z.boolean().default(true),
+  },
+  'write it as { audience: https://api.example.com }',
+);
 
 export type Api = z.output<typeof apiSchema>;
 

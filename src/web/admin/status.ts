@@ -33,6 +33,7 @@ const STATUS: Record<string, number> = {
   'locks-you-out': 409,
   'login-in-use': 409,
   'slug-taken': 409,
+  'tenant-in-client-rules': 409,
   'tenant-in-settings': 409,
 };
 

@@ -1,4 +1,5 @@
 import Provider, { type Client, type KoaContextWithOIDC, type Session } from 'oidc-provider';
+import { isForDevice } from '../authorization-request.js';
 
 /** The provider asks `redirectUriAllowed` for a request, and again before it sends an error there. */
 export function allowRedirects(
@@ -13,6 +14,26 @@ export function allowRedirects(
     return (
       postLogoutRedirectUriAllowed.call(this, address) ||
       allows(this, address, this.postLogoutRedirectUris ?? [])
+    );
+  };
+}
+
+/** The schema's `redirectUris` checks both lists of a client, and would refuse these of a web app. */
+export function exemptRedirects(
+  { Client }: Provider,
+  isExempt: (address: string) => boolean,
+): void {
+  const schema = Reflect.get(Client, 'Schema').prototype;
+  const { redirectUris } = schema;
+  schema.redirectUris = function (
+    this: { redirect_uris: string[] },
+    addresses = this.redirect_uris,
+    label?: string,
+  ) {
+    redirectUris.call(
+      this,
+      addresses.filter((address) => !isExempt(address)),
+      label,
     );
   };
 }
@@ -32,7 +53,11 @@ export function alsoCompare(
 
 /** An ID token has `sid` if `includeSid` says so. Logout tokens follow the client's metadata alone. */
 export function nameSessionsInIdTokens({ Client: { prototype } }: Provider): void {
-  prototype.includeSid = () => true;
+  const { includeSid } = prototype;
+  prototype.includeSid = function () {
+    // A device has no part in the session of the browser that connected it.
+    return (Provider.ctx && !isForDevice(Provider.ctx)) || includeSid.call(this);
+  };
 }
 
 /** The entity `IdTokenHint` is there before it is verified, and the client only afterwards. */

@@ -85,7 +85,8 @@ describe('one log line', () => {
   });
 
   it('does not quote what a parser could not read', async () => {
-    const [{ cause }] = lineOf(await new Visitor().visit(site.app, { claims: 'in-secret' }));
+    const { url } = await site.app.request({ claims: 'in-secret' });
+    const [{ cause }] = lineOf(await new Visitor().fetch(url));
     expect(cause).toBe('could not parse the claims parameter JSON');
   });
 

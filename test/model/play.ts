@@ -1,6 +1,7 @@
 import { SECOND } from '../../src/runtime/clock.js';
 import { wait } from '../support/people.js';
 import { sceneOf } from './actions/action.js';
+import { registerApps, removeApps } from './browsing/clients.js';
 import { checkTokens } from './checks/one-rule.js';
 import { checkRights } from './checks/rights-end.js';
 import { checkFootholds } from './checks/tenants-word.js';
@@ -26,6 +27,7 @@ function prepare(world: World, { action, cast }: Step) {
 
 async function open(server: Server) {
   const world = new World(server);
+  world.apps = await registerApps(world);
   for (const step of OPENING) {
     const { line, run } = prepare(world, step);
     const outcome = await run();
@@ -53,5 +55,7 @@ export async function play(server: Server, story: Step[], count: (outcome: strin
     }
   } catch (cause) {
     throw new Error([OPENING_IN_WORDS, lines.join('\n'), cause.message].join('\n\n'), { cause });
+  } finally {
+    await removeApps(world);
   }
 }

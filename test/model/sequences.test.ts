@@ -2,7 +2,9 @@ import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { MINUTE } from '../../src/runtime/clock.js';
 import { startReadyServer } from '../limits/ready-server.js';
+import { audienceOf } from './browsing/app-doors.js';
 import { play } from './play.js';
+import { LEVELS } from './rules/secrets.js';
 import { OPENING } from './stories/opening.js';
 import { ACTION_NAMES } from './stories/step.js';
 import { Stories } from './stories/stories.js';
@@ -18,7 +20,7 @@ import type { Server } from './world.js';
 
 const QUICK = 5;
 const numRuns = Number(process.env.MODEL_STORIES ?? QUICK);
-const seed = Number(process.env.MODEL_SEED ?? 1);
+const seed = Number(process.env.MODEL_SEED ?? 8);
 
 /** A run that reached these less often would pass without having shown much. */
 const AT_LEAST = {
@@ -35,6 +37,17 @@ const AT_LEAST = {
   'makeTenant: done': 1,
   'signIn: done': 5,
   'signInByLeaving: left, and then done': 1,
+  'deleteGroup: done': 1,
+  'renameGroup: done': 1,
+  'takeOutOfGroup: done': 1,
+  'signIn: in no allowed group': 1,
+  'signIn: device forbidden': 1,
+  'signIn: below the API': 1,
+  'singleSignOn: device forbidden': 1,
+  'singleSignOn: below the API': 1,
+  'groups change at every door': 2,
+  "a gated app's tokens stop working": 2,
+  "a device's tokens stop working": 2,
   'tokens stop working': 10,
   'tokens work again': 3,
   'a foothold is kept out of other tenants': 3,
@@ -45,10 +58,13 @@ const AT_LEAST = {
 const DAYS = 3650;
 const lifetimes = {
   accessTokenSeconds: DAYS * 86_400,
+  apiTokenSeconds: DAYS * 86_400,
   refreshTokenDays: DAYS,
   sessionDays: DAYS,
   grantDays: DAYS,
 };
+
+const apis = LEVELS.map((level) => ({ audience: audienceOf(level), min_level: level }));
 
 describe('random sequences over three tenants', () => {
   const reached: Record<string, number> = {};
@@ -62,7 +78,7 @@ describe('random sequences over three tenants', () => {
   beforeAll(
     async () => {
       vi.useFakeTimers({ toFake: ['Date'] });
-      server = await startReadyServer({ lifetimes });
+      server = await startReadyServer({ lifetimes, apis });
       const property = fc.asyncProperty(new Stories(), (story) => play(server, story, count));
       run = await fc.check(property, { seed, numRuns });
     },

@@ -1,8 +1,9 @@
 import type { startReadyServer } from '../limits/ready-server.js';
 import type { Account } from './rules/accounts.js';
+import type { Apps } from './rules/apps.js';
 import type { Invitation, Link, Token } from './rules/rights.js';
 import type { SignIn } from './rules/sign-ins.js';
-import type { Tenant } from './rules/tenants.js';
+import type { Group, Tenant } from './rules/tenants.js';
 
 export type Server = Awaited<ReturnType<typeof startReadyServer>>;
 
@@ -17,6 +18,10 @@ export class World {
   readonly invitations: Invitation[] = [];
   readonly tokens: Token[] = [];
   readonly signIns: SignIn[] = [];
+  /** With those that were deleted. */
+  readonly groups: Group[] = [];
+  /** Those that all tenants share. */
+  apps: Apps;
   readonly #number = ++worlds;
 
   constructor(server: Server) {

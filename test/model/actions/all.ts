@@ -2,6 +2,7 @@
 export * from './accounts.js';
 export * from './apps.js';
 export * from './factors.js';
+export * from './groups.js';
 export * from './invitations.js';
 export * from './members.js';
 export * from './recovery.js';

@@ -13,6 +13,8 @@ export interface Request {
   /** Where the console posts it, under the tenant. */
   form: string;
   fields?: Record<string, unknown>;
+  /** What the form has in place of `fields`. */
+  formFields?: Record<string, unknown>;
 }
 
 export interface Answer {
@@ -36,9 +38,10 @@ async function callApi(world: World, bearer: string, { slug }: Tenant, { api, fi
 }
 
 /** The form is posted whether or not the console shows it, as from a tab that was left open. */
-async function postForm(sitting: Sitting, { slug }: Tenant, { form, fields = {} }: Request) {
+async function postForm(sitting: Sitting, { slug }: Tenant, request: Request) {
+  const { form, fields = {}, formFields = fields } = request;
   const { browser } = sitting;
-  const filled = Object.entries(fields).filter(([, value]) => value !== undefined);
+  const filled = Object.entries(formFields).filter(([, value]) => value !== undefined);
   const answered = await whenSignedIn(sitting, async () => {
     if (!browser.url.endsWith('/account')) await sitting.open('/account');
     await browser.post(`/admin/tenants/${slug}${form}`, [...filled, ['csrf', browser.csrf]]);

@@ -29,8 +29,9 @@ async function opensConsole(world: World, browser: Browser, path: string) {
 
 async function tryOutside(world: World, account: Account, foothold: Foothold, browser: Browser) {
   const who = `an admin of ${foothold.tenant.name}, as ${account.name},`;
-  for (const { name, slug, app } of closedTo(account, foothold)) {
-    hold(TENANTS_WORD, !(await entersSilently(browser, app)), `${who} got into the app of ${name}`);
+  for (const { name, slug, apps } of closedTo(account, foothold)) {
+    const enters = await entersSilently(browser, { app: apps.open });
+    hold(TENANTS_WORD, !enters, `${who} got into the app of ${name}`);
     const administers = await opensConsole(world, browser, `/tenants/${slug}/policy`);
     hold(TENANTS_WORD, !administers, `${who} got into the console of ${name}`);
   }
@@ -40,13 +41,14 @@ async function tryOutside(world: World, account: Account, foothold: Foothold, br
 
 async function trySigningIn(sitting: Sitting, foothold: Foothold) {
   const { world, account, browser } = sitting;
-  await browser.visit(world.server.app, { scope: 'openid tenants' });
+  await browser.visit(world.server.app, { scope: 'openid tenants groups' });
   await signIn(sitting);
   if (!isAtApp(sitting)) return 'a foothold does not sign in';
-  const { tenants } = await introspect(world, (await browser.tokens()).access_token);
+  const { tenants, groups } = await introspect(world, (await browser.tokens()).access_token);
   await tryOutside(world, account, foothold, browser);
-  const told = closedTo(account, foothold).find(({ slug }) =>
-    tenants.some((one) => one.slug === slug),
+  const told = closedTo(account, foothold).find(
+    ({ slug }) =>
+      tenants.some((one) => one.slug === slug) || groups.some((one) => one.split(':')[0] === slug),
   );
   const who = `an admin of ${foothold.tenant.name}`;
   hold(TENANTS_WORD, !told, `the shared app took ${who} for a member of ${told?.name}`);

@@ -1,6 +1,6 @@
 import type { Browser } from '../browsing/browser.js';
 import { hasMoreThanPassword, type Level, type Secret } from './secrets.js';
-import type { Tenant } from './tenants.js';
+import type { Group, Tenant } from './tenants.js';
 
 export type Role = 'member' | 'admin';
 
@@ -13,6 +13,8 @@ interface Marks {
 export interface Seat extends Marks {
   role: Role;
   since: number;
+  /** They end with the seat. */
+  groups: Set<Group>;
   signedOutAt?: number;
   suspendedAt?: number;
   /** The `weakestLevel` that the tenant's admins saw last. */
@@ -104,6 +106,7 @@ export function seat(account: Account, tenant: Tenant, role: Role) {
     ...account.left.get(tenant),
     role,
     since: Date.now(),
+    groups: new Set(),
   };
   account.seats.set(tenant, { ...held, role: held.role === 'admin' ? 'admin' : role });
   account.left.delete(tenant);

@@ -1,7 +1,5 @@
-import type { relyingParty } from '../../support/relying-party.js';
+import type { Apps } from './apps.js';
 import { type Level, reaches } from './secrets.js';
-
-export type App = Awaited<ReturnType<typeof relyingParty>>;
 
 export interface Policy {
   level: Level;
@@ -14,8 +12,19 @@ export const FIRST_POLICY: Policy = { level: 'single' };
 export interface Tenant {
   name: string;
   slug: string;
-  app: App;
+  apps?: Apps;
   policy: Policy;
+  forbidsDevices?: boolean;
+  groups: Set<Group>;
+  /** The `deviceFlow` that its admins saw last. */
+  shownDeviceFlow?: boolean;
+}
+
+/** A group that is made again is another object too, which has nobody in it. */
+export interface Group {
+  id: string;
+  name: string;
+  tenant: Tenant;
 }
 
 /** A level that is no stricter corrects the current one, so its grace reaches back past that. */

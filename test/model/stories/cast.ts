@@ -9,6 +9,9 @@ export const FOUNDERS = { acme: ['ada', 'bea'], beta: ['bea', 'cy'], cove: ['cy'
 /** They start in every tenant, with more than a password, so most can happen to them. */
 export const GUESTS = ['kim', 'lee'];
 
+/** The apps' settings name the first. The second only looks like another tenant's. */
+export const GROUPS = ['ops', 'Sales & Co/beta:ops'];
+
 /** Who and what a step is about. Each action reads the parts that it needs. */
 export interface Cast {
   tenant: string;
@@ -24,7 +27,15 @@ export interface Cast {
   binds: Bindable;
   /** The tenant's admins keep for themselves what they were to hand over. */
   kept: boolean;
+  /** These four choose a door: whose app, which of the two, by a device's code, and for which API. */
   shared: boolean;
+  gated: boolean;
+  device?: boolean;
+  api?: Level;
+  takesDevices: boolean;
+  forbidsDevices: boolean;
+  group: string;
+  otherGroup: string;
   minutes: number;
 }
 
@@ -75,17 +86,34 @@ export const companies: fc.Arbitrary<Company> = fc
     binds: oneOf('passkey', 'passkey', 'password'),
     kept: oneOf(true, true, false),
     shared: oneOf(true, false, false),
+    gated: oneOf(true, false, false, false, false, false),
+    api: oneOf(undefined, undefined, undefined, 'single', 'mfa', 'phr'),
+    takesDevices: oneOf(true, true, false),
+    forbidsDevices: oneOf(true, false, false, false, false),
+    groups: oneOf(GROUPS, GROUPS, GROUPS.toReversed()),
     minutes: oneOf(15, 2 * DAY, 8 * DAY, 15 * DAY),
   })
-  .map(({ tenants: [tenant, other, third], founder, actor, ...rest }) => {
-    const [admin, colleague] = [FOUNDERS[tenant][founder], FOUNDERS[tenant][1 - founder]];
-    const actors = {
-      admin,
-      token: tokenOf(tenant),
-      operator: 'the operator',
-      member: 'kim',
-      otherAdmin: FOUNDERS[other].find((name) => !FOUNDERS[tenant].includes(name)),
-      otherToken: tokenOf(other),
-    };
-    return { ...rest, tenant, other, third, admin, colleague, by: actors[actor] };
-  });
+  .map(
+    ({ tenants: [tenant, other, third], founder, actor, groups: [group, otherGroup], ...rest }) => {
+      const [admin, colleague] = [FOUNDERS[tenant][founder], FOUNDERS[tenant][1 - founder]];
+      const actors = {
+        admin,
+        token: tokenOf(tenant),
+        operator: 'the operator',
+        member: 'kim',
+        otherAdmin: FOUNDERS[other].find((name) => !FOUNDERS[tenant].includes(name)),
+        otherToken: tokenOf(other),
+      };
+      return {
+        ...rest,
+        tenant,
+        other,
+        third,
+        admin,
+        colleague,
+        group,
+        otherGroup,
+        by: actors[actor],
+      };
+    },
+  );

@@ -1,5 +1,5 @@
 import type fc from 'fast-check';
-import { type Cast, companies } from './cast.js';
+import { type Cast, companies, GROUPS } from './cast.js';
 import { admit } from './opening.js';
 import { either, inOrder, maybe, OPERATOR, piecesFor, refound } from './pieces.js';
 import type { Step } from './step.js';
@@ -11,6 +11,10 @@ import type { Step } from './step.js';
 const [PAT, MAX, NOA] = ['pat', 'max', 'noa'].map((person) => ({ person }));
 const WITH_APP: Partial<Cast> = { brings: ['password', 'totp'] };
 const STRICT: Partial<Cast> = { level: 'phr', graceDays: 0 };
+const STRONGEST: Partial<Cast> = { brings: ['passkey', 'password', 'totp'] };
+const OPS: Partial<Cast> = { group: 'ops', otherGroup: GROUPS[1] };
+const GATE: Partial<Cast> = { gated: true, api: undefined };
+const DEVICE: Partial<Cast> = { device: true };
 
 type Plot = (pieces: ReturnType<typeof piecesFor>) => fc.Arbitrary<Step[]>;
 
@@ -125,7 +129,7 @@ const PLOTS: Record<string, Plot> = {
 
   tokensOutliveTheirSignIn: ({ act, upset }) =>
     inOrder(
-      either(act('signIn', WITH_APP), act('signIn', { brings: ['passkey', 'password', 'totp'] })),
+      either(act('signIn', WITH_APP), act('signIn', STRONGEST)),
       either(upset, upset, act('addFactor'), act('removeFactor')),
       act('singleSignOn'),
       maybe(act('useTokens')),
@@ -153,6 +157,51 @@ const PLOTS: Record<string, Plot> = {
       act('setPolicy', elsewhere, { level: 'single' }),
       maybe(admit(person, other)),
     ),
+
+  groupEndsBehindAGate: ({ act, upset, byAdmin, tenant }) => {
+    const [create, put] = [act('createGroup', OPS, OPERATOR), act('putInGroup', OPS, byAdmin)];
+    return inOrder(
+      create,
+      put,
+      act('signIn', STRONGEST, GATE),
+      act('takeOutOfGroup', OPS, OPERATOR),
+      act('putInGroup', OPS, OPERATOR),
+      either(act('signOut', byAdmin), upset),
+      act('singleSignOn', GATE, { shared: true }),
+      either(
+        act('takeOutOfGroup', OPS),
+        inOrder(act('renameGroup', OPS), create),
+        inOrder(act('deleteGroup', OPS), maybe(put), create),
+        inOrder(either(act('deleteGroup', OPS), refound(tenant)), create),
+      ),
+      act('singleSignOn', GATE),
+    );
+  },
+
+  deviceFlowIsForbidden: ({ act, elsewhere, upset }) => {
+    const ban = { ...OPERATOR, level: 'single', forbidsDevices: true } as const;
+    const again = either(act('singleSignOn', DEVICE), act('signIn', STRONGEST, DEVICE));
+    const banned = (where: Partial<Cast>) =>
+      inOrder(
+        act('setPolicy', where, ban),
+        again,
+        act('setPolicy', where, ban, { forbidsDevices: false }),
+      );
+    return inOrder(
+      act('setDeviceGrant', DEVICE, { takesDevices: true }),
+      act('signIn', STRONGEST, DEVICE),
+      either(banned({}), banned(elsewhere), banned(elsewhere), inOrder(upset, again)),
+      maybe(inOrder(act('setDeviceGrant', DEVICE, { takesDevices: false }), maybe(again))),
+    );
+  },
+
+  apiAsksForMore: ({ act }) => {
+    const forApi = (api: Cast['api']) => ({ gated: false, api });
+    return inOrder(
+      either(act('signIn', WITH_APP, forApi('mfa')), act('signIn', WITH_APP, forApi('phr'))),
+      act('singleSignOn', forApi('phr')),
+    );
+  },
 
   factorsChange: ({ act, anything }) =>
     inOrder(

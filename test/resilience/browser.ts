@@ -37,6 +37,9 @@ function tokenRequest(cluster: Cluster, grant: Record<string, string>): Shot {
     });
 }
 
+export const refreshWith = (cluster: Cluster, refresh_token: string): Shot =>
+  tokenRequest(cluster, { grant_type: 'refresh_token', refresh_token });
+
 let browsers = 0;
 
 /** A visitor whose every request goes to the other node. */
@@ -116,8 +119,7 @@ export class Browser extends Visitor {
     return JSON.parse(answer.body);
   }
 
-  async refreshRequest(): Promise<Shot> {
-    const { refresh_token } = await this.tokensFor(this.codeRequest());
-    return tokenRequest(this.cluster, { grant_type: 'refresh_token', refresh_token });
+  async refreshToken(): Promise<string> {
+    return (await this.tokensFor(this.codeRequest())).refresh_token;
   }
 }

@@ -15,6 +15,9 @@ export const CLIENT = {
   skip_consent: true,
 };
 
+/** Shorter than the default, so that a late reuse needs no long wait. */
+export const REUSE_SECONDS = 4;
+
 export type Cluster = Awaited<ReturnType<typeof startCluster>>;
 
 /** A server that finds no primary for three seconds does not start. Its supervisor tries again. */
@@ -34,11 +37,16 @@ async function startTogether(settings: object, ports: number[]): Promise<ServerP
 }
 
 /** `oidc-passkeys serve` processes with one issuer and one store, all started at once. */
-export async function startCluster(store: string, size: number) {
+export async function startCluster(
+  store: string,
+  size: number,
+  refreshReuseSeconds = REUSE_SECONDS,
+) {
   const ports = await times(size, freePort);
   const issuer = `http://localhost:${ports[0]}`;
   // Every request comes from one address.
-  const settings = { issuer, store, clients: [CLIENT], limits: { perAddressPerMinute: 0 } };
+  const limits = { perAddressPerMinute: 0 };
+  const settings = { issuer, store, clients: [CLIENT], limits, lifetimes: { refreshReuseSeconds } };
   const nodes = await startTogether(settings, ports);
   const everyProcess = [...nodes];
   const down = new Set<ServerProcess>();

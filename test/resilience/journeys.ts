@@ -1,6 +1,7 @@
 import { type Browser, isInterrupted, OFFLINE, type Shot } from './browser.js';
 import type { Cluster } from './cluster.js';
 import { Person, STEP } from './person.js';
+import { isDead, isInvalidGrant, rotate, windowPassed } from './refreshing.js';
 import { Interrupted, must } from './trial.js';
 
 export const ENROLLED = ['passkey', 'password', 'app'] as const;
@@ -19,13 +20,30 @@ export type Journey = (cluster: Cluster, keep: (receipt: Receipt) => void) => Pr
 async function isRefused(request: Shot, browser: Browser): Promise<boolean> {
   const answer = await request(browser.turn++);
   if (isInterrupted(answer)) throw new Interrupted('no answer from /token');
-  return answer.status === 400 && JSON.parse(answer.body).error === 'invalid_grant';
+  return isInvalidGrant(answer);
 }
 
 async function isWrong(browser: Browser, code: string): Promise<boolean> {
   const { status, alert } = await browser.press('Verify', { code });
   must(status !== 429, 'the throttle kept a spent code from being checked');
   return status === 400 && Boolean(alert?.includes('used already'));
+}
+
+/** The new token must work. After the window the old one must be refused, and end the grant. */
+async function rotation(cluster: Cluster, old: string): Promise<Receipt> {
+  let newest = await rotate(cluster, old);
+  const answeredAt = Date.now();
+  let tried = false;
+  async function holds(): Promise<boolean> {
+    // A check that was interrupted may have used the new token, or ended the grant.
+    if (!tried) {
+      tried = true;
+      newest = await rotate(cluster, newest);
+    }
+    await windowPassed(answeredAt);
+    return (await isDead(cluster, old)) && isDead(cluster, newest);
+  }
+  return { kind: 'refresh token', holds };
 }
 
 /** A replay revokes its grant, so the code and the refresh token each have their own. */
@@ -40,10 +58,7 @@ const withPasskey: Journey = async (cluster, keep) => {
   await first.tokensFor(redeem);
   keep({ kind: 'authorization code', holds: () => isRefused(redeem, first), expiresAt });
 
-  const second = await person.signInWithPasskey(OFFLINE);
-  const refresh = await second.refreshRequest();
-  await second.tokensFor(refresh);
-  keep({ kind: 'refresh token', holds: () => isRefused(refresh, second) });
+  keep(await rotation(cluster, await (await person.signInWithPasskey(OFFLINE)).refreshToken()));
 
   const [code] = person.codes;
   await (await person.startRecovery()).commit('Verify', { code });

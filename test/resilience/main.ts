@@ -7,6 +7,7 @@ import { must, type Trial, undisturbed } from './trial.js';
 import { crashTrial } from './trials/crashes.js';
 import { floodTrials } from './trials/floods.js';
 import { outageTrials } from './trials/outage.js';
+import { refreshTrials } from './trials/refresh.js';
 import { ruleTrials } from './trials/rules.js';
 import { singleUseTrials } from './trials/single-use.js';
 
@@ -41,17 +42,28 @@ async function failOver(replicaSet: ReplicaSet): Promise<() => Promise<void>> {
   };
 }
 
+/** Each attempt has a database of its own, which is empty. */
+const startPair = (replicaSet: ReplicaSet, reuseSeconds?: number) =>
+  undisturbed(() => startCluster(replicaSet.url(`auth_${Date.now()}`), 2, reuseSeconds));
+
 function trialsOf(replicaSet: ReplicaSet, nodes: Cluster, sqlite: Cluster): Trial[] {
+  const logged = [nodes, sqlite];
+  async function startStrict(): Promise<Cluster> {
+    const strict = await startPair(replicaSet, 0);
+    logged.push(strict);
+    return strict;
+  }
   const trials = [
     ...ruleTrials(nodes, Math.max(repeats, 3)),
     ...singleUseTrials(nodes),
+    ...refreshTrials(nodes, startStrict),
     ...floodTrials(nodes),
     crashTrial('a node', nodes, repeats, async (round) => () => nodes.crash(round % 2)),
     crashTrial('the primary', nodes, repeats, () => failOver(replicaSet)),
     crashTrial('a SQLite server', sqlite, repeats, async () => () => sqlite.crash(0)),
     ...outageTrials(nodes, replicaSet).slice(0, flags.short ? 1 : undefined),
   ].filter(({ name }) => name.includes(flags.only));
-  return [...trials, quietLogs([nodes, sqlite])];
+  return [...trials, quietLogs(logged)];
 }
 
 async function report(trials: Trial[]): Promise<boolean> {
@@ -78,8 +90,7 @@ for (const signal of ['SIGINT', 'SIGTERM']) {
 }
 try {
   const clusters = await Promise.all([
-    // Each attempt has a database of its own, which is empty.
-    undisturbed(() => startCluster(replicaSet.url(`auth_${Date.now()}`), 2)),
+    startPair(replicaSet),
     startCluster(`sqlite:${join(newFolder(), 'auth.db')}`, 1),
   ]);
   const allHeld = await report(trialsOf(replicaSet, ...clusters));

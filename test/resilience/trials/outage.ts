@@ -1,5 +1,5 @@
 import type { Mongod, ReplicaSet } from '../../support/mongod.js';
-import { answerTo, Browser, OFFLINE, type Shot } from '../browser.js';
+import { answerTo, Browser, OFFLINE, refreshWith, type Shot } from '../browser.js';
 import type { Cluster } from '../cluster.js';
 import { Person } from '../person.js';
 import { statuses, volley } from '../race.js';
@@ -31,7 +31,7 @@ async function waysIn(cluster: Cluster) {
   ];
   const others = [
     (await person.signInWithPasskey()).codeRequest(),
-    await (await person.signInWithPasskey(OFFLINE)).refreshRequest(),
+    refreshWith(cluster, await (await person.signInWithPasskey(OFFLINE)).refreshToken()),
     halfway.aim(`${cluster.issuer}/readyz`),
   ];
   return { person, pages, others };

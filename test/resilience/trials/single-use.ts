@@ -3,13 +3,11 @@ import { issueLink } from '../../../src/accounts/links.js';
 import { inviteMember } from '../../../src/accounts/memberships/invitations.js';
 import { accountDocuments, GROUPS } from '../../../src/accounts/repository.js';
 import { type Tenant, tenantDocuments } from '../../../src/tenants/tenant.js';
-import { Browser, isInterrupted, OFFLINE, type Shot } from '../browser.js';
+import { Browser, isInterrupted } from '../browser.js';
 import type { Cluster } from '../cluster.js';
 import { Person } from '../person.js';
-import { RACERS, race, statuses, volley } from '../race.js';
+import { copies, RACERS, race, statuses, volley } from '../race.js';
 import { Interrupted, must, type Trial, times, undisturbed } from '../trial.js';
-
-const copies = (shot: Shot): Shot[] => Array(RACERS).fill(shot);
 
 /** One after another, since a right password is counted as a guess until it has been checked. */
 export async function atSecondStep(person: Person, count: number): Promise<Browser[]> {
@@ -70,11 +68,6 @@ async function authorizationCode(cluster: Cluster): Promise<string> {
   return (await race(copies(browser.codeRequest()))).seen;
 }
 
-async function refreshToken(cluster: Cluster): Promise<string> {
-  const browser = await (await new Person(cluster).signUpWithPasskey()).signInWithPasskey(OFFLINE);
-  return (await race(copies(await browser.refreshRequest()))).seen;
-}
-
 export function singleUseTrials(cluster: Cluster): Trial[] {
   return Object.entries({
     challenge,
@@ -83,7 +76,6 @@ export function singleUseTrials(cluster: Cluster): Trial[] {
     link,
     invitation,
     'authorization code': authorizationCode,
-    'rotating refresh token': refreshToken,
   }).map(([what, run]) => ({
     name: `${RACERS} parallel uses of one ${what}`,
     mustHold: 'Exactly one succeeds',

@@ -67,14 +67,24 @@ function rewindable(file: string) {
   };
 }
 
+const HANDED_OUT = /(?:_token|_secret|device_code)":"([^"]+)"|[?&#]code=([\w-]+)/g;
+
+/** Either end gives a secret away, also when the rest was changed. A JWT's start is no secret. */
+function piecesOf(secret: string) {
+  const own = secret.split('.').at(-1);
+  return [own.slice(0, 20), own.slice(-20)];
+}
+
 /** The ready server, with the routes that it registered. */
-export async function startTarget(settings = {}) {
+export async function startTarget(settings = {}, metadata = {}) {
   const registered = vi.spyOn(Routes.prototype, 'on');
-  const site = await startReadyServer(settings);
+  const site = await startReadyServer(settings, { metadata, level: 'debug' });
   const routes = registered.mock.calls.map(([method, path]) => ({ method, path }));
   registered.mockRestore();
 
   const { mark, rewind, close } = rewindable(site.file);
+  /** What no line of the log may hold, beside what each answer hands out. */
+  const secrets = [site.client.client_secret, site.basic.split(' ')[1]];
   const events = [];
   site.passkeys.on('*', (event) => events.push(event));
 
@@ -93,7 +103,13 @@ export async function startTarget(settings = {}) {
     const signedIn = events.some(
       ({ type, accountId }) => type === 'sign-in' && accountId !== created,
     );
-    return { ...answer, signedIn, errors: site.errors.splice(0) };
+    const handedOut = [...`${answer.location} ${answer.body}`.matchAll(HANDED_OUT)];
+    const hidden = [...secrets, ...handedOut.map((match) => match[1] ?? match[2])].flatMap(
+      piecesOf,
+    );
+    const leaks = site.logs.splice(0).filter((line) => hidden.some((one) => line.includes(one)));
+    const errors = [...site.errors.splice(0), ...leaks.map((line) => `A SECRET IN ${line}`)];
+    return { ...answer, signedIn, errors };
   }
 
   /** Sends each, and describes those that caused a fault or that `letsIn` accuses. */
@@ -113,6 +129,7 @@ export async function startTarget(settings = {}) {
   return {
     ...site,
     routes,
+    secrets,
     mark,
     rewind,
     send,

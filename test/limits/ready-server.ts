@@ -11,7 +11,7 @@ import { listen } from '../support/site.js';
 export const ADMIN_TOKEN = 'the-token-of-the-operator';
 
 /** The ready server in this process. It can stand in for a site in `support/people.ts`. */
-export async function startReadyServer(settings = {}) {
+export async function startReadyServer(settings = {}, { metadata = {}, level = 'error' } = {}) {
   const apps = await listen((_request, response) => response.end('<body><h1>The app</h1></body>'));
   const client = {
     client_id: 'app',
@@ -20,6 +20,7 @@ export async function startReadyServer(settings = {}) {
     post_logout_redirect_uris: [`${apps.origin}/bye`],
     grant_types: ['authorization_code', 'refresh_token', 'client_credentials'],
     skip_consent: true,
+    ...metadata,
   };
   const issuer = `http://localhost:${await freePort()}`;
   const file = join(newFolder(), 'auth.db');
@@ -34,7 +35,12 @@ export async function startReadyServer(settings = {}) {
   });
   const errors = [];
   const mails = [];
-  const logger = pino({ level: 'error' }, { write: (line) => errors.push(line) });
+  const logs = [];
+  const write = (line) => {
+    logs.push(line);
+    if (JSON.parse(line).level >= 50) errors.push(line);
+  };
+  const logger = pino({ level }, { write });
   const server = await startServer(await loadSettings(written), logger, (mail) => mails.push(mail));
 
   return {
@@ -42,6 +48,7 @@ export async function startReadyServer(settings = {}) {
     file,
     client,
     errors,
+    logs,
     mails,
     passkeys: server.passkeys,
     core: coreOf(server.passkeys),

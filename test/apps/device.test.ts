@@ -80,16 +80,18 @@ describe('the device flow', () => {
     'keeps each device of %s apart from the others, and from the browser',
     async (id) => {
       const [{ browser }, app] = [await passkeyPerson(site), site.apps[id]];
-      async function connect() {
-        const device = await startDevice(app, OFFLINE);
+      async function connect(asked) {
+        const device = await startDevice(app, asked);
         await device.enter(browser);
         while (browser.title !== CONNECTED) await browser.press('Allow');
         return device.poll();
       }
-      const [first, second] = [await connect(), await connect()];
+      const inSession = await connect({});
+      const [first, second] = [await connect(OFFLINE), await connect(OFFLINE)];
       await app.revoke(first.refresh_token);
       expect((await app.refresh(second)).claims()).not.toHaveProperty('sid');
       await refusedWith(app.refresh(first), 'invalid_grant');
+      await app.userinfo(inSession);
     },
   );
 

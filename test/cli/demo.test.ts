@@ -52,7 +52,6 @@ describe.skipIf(!HAS_CHROMIUM)('the demo', () => {
       expect(await claim(page, 'amr')).toEqual(['pop', 'user', 'mfa']);
 
       await press(page, 'Sign out');
-      await page.locator('button[name="logout"]').click();
       await page.getByRole('heading', { name: 'An app that never sees a password' }).waitFor();
 
       expect(page.problems).toEqual([]);

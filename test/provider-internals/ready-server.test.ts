@@ -20,6 +20,7 @@ import {
   deviceForm,
   deviceRequest,
   dropUnstoredSession,
+  moveToGrant,
   userCodeProblem,
 } from '../../src/oidc/internals/ready-server/device-forms.js';
 import {
@@ -205,6 +206,10 @@ it('the device flow has forms that we can write, errors that we can tell apart, 
     };
   };
   const op = await plainProvider({
+    expiresWithSession(_ctx, code) {
+      if (code.kind === 'DeviceCode') moveToGrant(code, 'its own');
+      return true;
+    },
     ...checking((ctx) => seen.devices.push(isForDevice(ctx))),
     client: { grant_types: ['authorization_code', 'urn:ietf:params:oauth:grant-type:device_code'] },
     features: {
@@ -227,6 +232,7 @@ it('the device flow has forms that we can write, errors that we can tell apart, 
   expect((await send({ user_code })).scope).toBe('openid');
   await send({ user_code, confirm: 'yes' });
   expect(seen.devices).toEqual([false, true]);
+  expect(op.stored('DeviceCode')[0].grantId).toBe('its own');
   const problems = [];
   for (const fields of [
     {},

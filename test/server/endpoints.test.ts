@@ -46,7 +46,12 @@ beforeAll(async () => {
     API,
     SPA,
   ];
-  const settings = { clients, metrics: { port: metricsPort }, log: { level: 'debug' } };
+  const settings = {
+    clients,
+    metrics: { port: metricsPort },
+    log: { level: 'debug' },
+    lifetimes: { refreshReuseSeconds: 0 },
+  };
   server = await startServerProcess(settings);
   app = await relyingParty(server.issuer, APP);
   metrics = `http://127.0.0.1:${metricsPort}/metrics`;
@@ -86,7 +91,7 @@ describe('an app', () => {
     expect(await app.userinfo(tokens)).toMatchObject({ preferred_username: robin.login });
   });
 
-  it('gets a new refresh token for each that it uses, and cannot use one twice', async () => {
+  it('gets a new refresh token for each that it uses, and with no window cannot use one twice', async () => {
     const first = await signIn();
     expect((await app.refresh(first)).refresh_token).not.toBe(first.refresh_token);
     await expect(app.refresh(first)).rejects.toMatchObject({
@@ -149,7 +154,6 @@ describe('an app', () => {
     await robin.browser.open(
       oidc.buildEndSessionUrl(app.config, { id_token_hint: tokens.id_token }),
     );
-    await robin.browser.press('Sign out');
 
     const { body } = received.findLast(({ path }) => path === '/logout');
     expect(decodeJwt(new URLSearchParams(body).get('logout_token')).sub).toBe(tokens.claims().sub);

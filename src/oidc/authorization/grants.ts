@@ -17,7 +17,7 @@ export function permit(grant: Grant, { scopes, claims, resources }: Permissions)
 
 type LoadGrant = NonNullable<Configuration['loadExistingGrant']>;
 
-export const sessionGrant: LoadGrant = ({ oidc }) => {
+const sessionGrant: LoadGrant = ({ oidc }) => {
   const id =
     oidc.result?.consent?.grantId ?? oidc.session?.grantIdFor(String(oidc.client?.clientId));
   return id ? oidc.provider.Grant.find(id) : undefined;

@@ -1,8 +1,9 @@
 import { type Configuration, errors } from 'oidc-provider';
-import { sessionGrant } from '../../oidc/authorization/grants.js';
+import { permit } from '../../oidc/authorization/grants.js';
 import { registeredItself } from '../../oidc/clients/client-settings.js';
-import { isForDevice, requestedPermissions } from '../../oidc/internals/authorization-request.js';
+import { requestedPermissions } from '../../oidc/internals/authorization-request.js';
 import { carriesLogoutToken, withoutAddressGuard } from '../../oidc/internals/outgoing-requests.js';
+import { moveToGrant } from '../../oidc/internals/ready-server/device-forms.js';
 import { DAY, HOUR, MINUTE, SECOND } from '../../runtime/clock.js';
 import { devicePages } from '../../web/host/device-pages.js';
 import type { Site } from '../../web/page/visit.js';
@@ -22,11 +23,21 @@ const seconds = (milliseconds: number): number => milliseconds / SECOND;
 const fetchForProvider: NonNullable<Configuration['fetch']> = (url, init) =>
   fetch(url, carriesLogoutToken(init) ? withoutAddressGuard(init) : init);
 
-/** One phone may connect many devices. Each that is to stay gets a grant, and ends only its own. */
-const loadExistingGrant: Configuration['loadExistingGrant'] = (ctx) => {
-  const staysAlone =
-    isForDevice(ctx) && requestedPermissions(ctx).scopes.includes('offline_access');
-  return staysAlone && !ctx.oidc.result?.consent ? undefined : sessionGrant(ctx);
+/**
+ * As the provider's default. But one phone may connect many devices, so each that is to stay gets a
+ * grant of its own, and ends only that.
+ */
+const expiresWithSession: Configuration['expiresWithSession'] = async (ctx, code) => {
+  const stays = code.scopes.has('offline_access');
+  if (stays && code.kind === 'DeviceCode') {
+    const grant = new ctx.oidc.provider.Grant({
+      accountId: code.accountId,
+      clientId: code.clientId,
+    });
+    permit(grant, requestedPermissions(ctx));
+    moveToGrant(code, await grant.save());
+  }
+  return !stays;
 };
 
 function featuresOf(site: () => Site): Configuration['features'] {
@@ -86,7 +97,7 @@ export function providerConfiguration(settings: ServerSettings, site: () => Site
     conformIdTokenClaims: false,
     // OpenID Connect requires it, and the provider's guess breaks while the store is away.
     allowOmittingSingleRegisteredRedirectUri: false,
-    loadExistingGrant,
+    expiresWithSession,
     rotateRefreshToken: true,
     issueRefreshToken: (_ctx, client, { scopes }) =>
       client.grantTypeAllowed('refresh_token') &&

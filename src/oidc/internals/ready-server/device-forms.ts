@@ -26,6 +26,11 @@ export function deviceRequest({ oidc }: KoaContextWithOIDC): Record<string, unkn
   return oidc.entities.DeviceCode?.params ?? {};
 }
 
+/** `expiresWithSession` gets a device's code once it has its grant, and just before it is stored. */
+export function moveToGrant(code: { grantId?: string }, grantId: string): void {
+  code.grantId = grantId;
+}
+
 const PROBLEMS = {
   NoCodeError: 'missing',
   NotFoundError: 'unknown',

@@ -65,6 +65,36 @@ describe('the device flow', () => {
     expect((await device.poll()).claims().acr).toBe('phr');
   });
 
+  it.each([{ max_age: '0' }, { prompt: 'login' }])(
+    'asks for a new sign-in with %o',
+    async (asked) => {
+      const { browser, passkey } = await passkeyPerson(site);
+      const device = await startDevice(site.apps.tool, asked);
+      await (await device.enter(browser)).press('Allow');
+      await refusedWith(device.poll(), 'authorization_pending');
+      expect((await browser.ceremony('Sign in with a passkey', passkey)).title).toBe(CONNECTED);
+    },
+  );
+
+  it.each(['tool', 'asks'])(
+    'keeps each device of %s apart from the others, and from the browser',
+    async (id) => {
+      const [{ browser }, app] = [await passkeyPerson(site), site.apps[id]];
+      async function connect(asked) {
+        const device = await startDevice(app, asked);
+        await device.enter(browser);
+        while (browser.title !== CONNECTED) await browser.press('Allow');
+        return device.poll();
+      }
+      const inSession = await connect({});
+      const [first, second] = [await connect(OFFLINE), await connect(OFFLINE)];
+      await app.revoke(first.refresh_token);
+      expect((await app.refresh(second)).claims()).not.toHaveProperty('sid');
+      await refusedWith(app.refresh(first), 'invalid_grant');
+      await app.userinfo(inSession);
+    },
+  );
+
   it('tells the device of "Deny", and of a level that the person gives up on', async () => {
     const { browser } = await passwordPerson(site);
     const denied = await startDevice(site.apps.tool);
@@ -102,6 +132,17 @@ describe('the device flow', () => {
     await (await device.enter(browser)).press('Allow', { xsrf: 'other' });
     expect(browser.alert).toMatch(/out of date/);
     await refusedWith(device.poll(), 'authorization_pending');
+  });
+
+  it('leads a browser with no session back to the code, from an old link or an old form', async () => {
+    const old = await new Visitor().open(`${site.issuer}/device/gone`);
+    const posted = await new Visitor().post(`${site.issuer}/device`, { xsrf: 'x', user_code: 'x' });
+    for (const browser of [old, posted]) {
+      expect([browser.title, browser.alert]).toEqual([
+        'Connect a device',
+        expect.stringMatching(/out of date/),
+      ]);
+    }
   });
 
   it('is only for clients with its grant type, and keeps to their groups', async () => {
@@ -157,9 +198,7 @@ describe('codes that anyone can ask for', () => {
   it('are held by the limit for each address', async () => {
     const statuses = [];
     while (statuses.length < 6) {
-      statuses.push(
-        (await limited.post('/Device/auth/', { client_id: 'tool', scope: 'openid' })).status,
-      );
+      statuses.push((await limited.post('/Device/auth/', { client_id: 'tool' })).status);
     }
     expect(statuses).toEqual([200, 200, 200, 200, 200, 429]);
   });

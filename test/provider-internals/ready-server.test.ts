@@ -11,6 +11,7 @@ import {
 import {
   allowRedirects,
   alsoCompare,
+  exemptRedirects,
   hintedAccount,
   hintIsOf,
   nameSessionsInIdTokens,
@@ -18,6 +19,8 @@ import {
 import {
   deviceForm,
   deviceRequest,
+  dropUnstoredSession,
+  moveToGrant,
   userCodeProblem,
 } from '../../src/oidc/internals/ready-server/device-forms.js';
 import {
@@ -78,6 +81,15 @@ describe("a client's checks", () => {
       'login_required',
       null,
     ]);
+  });
+
+  it('take addresses that a web app could not have', async () => {
+    const { provider } = await plainProvider();
+    exemptRedirects(provider, (address) => address === 'app:/yes');
+    const validate = (address) =>
+      provider.Client.validate({ client_id: 'a', client_secret: 's', redirect_uris: [address] });
+    await validate('app:/yes');
+    await expect(validate('app:/no')).rejects.toMatchObject({ error: 'invalid_redirect_uri' });
   });
 
   it('take a second reading of the secret', async () => {
@@ -156,7 +168,8 @@ describe('a refresh token', () => {
     const op = await plainProvider({ rotateRefreshToken: true });
     const window = { open: true };
     rotateAsOneChain(op.provider, {
-      successorOf: (id) => `${id}x`,
+      successorsOf: (id) => [`${id}x`],
+      onReuse: async ({ jti }) => void Object.assign(window, { reused: jti }),
       mayRepeat: async () => window.open,
     });
     await op.signIn(OFFLINE);
@@ -178,7 +191,7 @@ describe('a refresh token', () => {
       expect((await op.refresh(first)).refresh_token).toBe(`${first.refresh_token}x`);
     window.open = false;
     expect((await op.refresh(first)).error).toBe('invalid_grant');
-    expect(op.stored('RefreshToken')).toEqual([]);
+    expect([op.stored('RefreshToken'), window.reused]).toEqual([[], first.refresh_token]);
   });
 });
 
@@ -187,11 +200,16 @@ it('the device flow has forms that we can write, errors that we can tell apart, 
   const show = (ctx, _form, _out, error) => {
     ctx.body = {
       ...deviceForm(ctx),
+      unstored: error?.name && dropUnstoredSession(ctx),
       problem: error?.name && userCodeProblem(error),
       scope: deviceRequest(ctx).scope,
     };
   };
   const op = await plainProvider({
+    expiresWithSession(_ctx, code) {
+      if (code.kind === 'DeviceCode') moveToGrant(code, 'its own');
+      return true;
+    },
     ...checking((ctx) => seen.devices.push(isForDevice(ctx))),
     client: { grant_types: ['authorization_code', 'urn:ietf:params:oauth:grant-type:device_code'] },
     features: {
@@ -208,11 +226,13 @@ it('the device flow has forms that we can write, errors that we can tell apart, 
     return JSON.parse((await op.browser.post(action, { xsrf, ...fields })).html);
   }
   const start = async () => (await op.post('/device/auth', { scope: 'openid' })).user_code;
+  expect(await (await fetch(`${op.origin}/device/gone`)).json()).toMatchObject({ unstored: true });
   await op.signIn();
   const [user_code, other] = [await start(), await start()];
   expect((await send({ user_code })).scope).toBe('openid');
   await send({ user_code, confirm: 'yes' });
   expect(seen.devices).toEqual([false, true]);
+  expect(op.stored('DeviceCode')[0].grantId).toBe('its own');
   const problems = [];
   for (const fields of [
     {},

@@ -30,7 +30,7 @@ async function welcome(
     `  Open ${appUrl} and sign in.`,
     '',
     `  Your account    ${origin}${basePath}/account`,
-    `  Admin console   ${origin}${basePath}/admin`,
+    ...(core.settings.adminConsole ? [`  Admin console   ${origin}${basePath}/admin`] : []),
     ...(invitation
       ? ['', '  Become its first operator (works once, for an hour):', `  ${invitation.url}`]
       : []),

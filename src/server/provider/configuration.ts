@@ -1,5 +1,8 @@
 import { type Configuration, errors } from 'oidc-provider';
+import { permit } from '../../oidc/authorization/grants.js';
 import { registeredItself } from '../../oidc/clients/client-settings.js';
+import { requestedPermissions } from '../../oidc/internals/authorization-request.js';
+import { moveToGrant } from '../../oidc/internals/ready-server/device-forms.js';
 import {
   carriesLogoutToken,
   withoutAddressGuard,
@@ -10,7 +13,7 @@ import type { Site } from '../../web/page/visit.js';
 import type { ServerSettings } from '../settings/load.js';
 import { allowsOrigin } from './addresses.js';
 import { clientMetadataFor, isPublic } from './client-metadata.js';
-import { settleScopes } from './scopes.js';
+import { settlingScopes } from './scopes.js';
 import { signOut } from './sign-out.js';
 
 const seconds = (milliseconds: number): number => milliseconds / SECOND;
@@ -22,6 +25,23 @@ const seconds = (milliseconds: number): number => milliseconds / SECOND;
  */
 const fetchForProvider: NonNullable<Configuration['fetch']> = (url, init) =>
   fetch(url, carriesLogoutToken(init) ? withoutAddressGuard(init) : init);
+
+/**
+ * As the provider's default. But one phone may connect many devices, so each that is to stay gets a
+ * grant of its own, and ends only that.
+ */
+const expiresWithSession: Configuration['expiresWithSession'] = async (ctx, code) => {
+  const stays = code.scopes.has('offline_access');
+  if (stays && code.kind === 'DeviceCode') {
+    const grant = new ctx.oidc.provider.Grant({
+      accountId: code.accountId,
+      clientId: code.clientId,
+    });
+    permit(grant, requestedPermissions(ctx));
+    moveToGrant(code, await grant.save());
+  }
+  return !stays;
+};
 
 function featuresOf(site: () => Site): Configuration['features'] {
   return {
@@ -80,12 +100,16 @@ export function providerConfiguration(settings: ServerSettings, site: () => Site
     conformIdTokenClaims: false,
     // OpenID Connect requires it, and the provider's guess breaks while the store is away.
     allowOmittingSingleRegisteredRedirectUri: false,
+    expiresWithSession,
     rotateRefreshToken: true,
     issueRefreshToken: (_ctx, client, { scopes }) =>
       client.grantTypeAllowed('refresh_token') &&
       (scopes.has('offline_access') || client.refresh_in_session === true),
     extraClientMetadata: clientMetadataFor(settings),
-    extraParams: { scope: settleScopes, ...(settings.apis.length > 0 && { audience: null }) },
+    extraParams: {
+      scope: settlingScopes(settings.apis),
+      ...(settings.apis.length > 0 && { audience: null }),
+    },
     pkce: { required: (_ctx, client) => isPublic(client) || registeredItself(client) },
     clientBasedCORS: allowsOrigin,
     fetch: fetchForProvider,

@@ -30,7 +30,7 @@ export function finishEarlierSignIns(
   provider: Provider,
   { cookies, adapter }: Configuration,
 ): void {
-  if (cookies?.keys || !adapter) return;
+  if (cookies?.keys || cookies?.short?.signed === false || !adapter) return;
   acceptUnsigned(provider, core.keyring.cookieKeys, (interaction) =>
     isFromBeforePlugin(provider, interaction),
   );

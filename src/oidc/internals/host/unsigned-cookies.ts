@@ -6,10 +6,9 @@ import type { Interaction } from 'oidc-provider';
 type Exchange = [req: IncomingMessage, res: ServerResponse];
 
 /**
- * While the provider has these `keys`, chosen interactions go on with cookies that they did not sign.
- * The provider reads them from
- * the request's header, on its own routes and in the two methods that a host's pages call. Of two
- * signatures it takes the first.
+ * While the provider has these `keys`, chosen interactions go on with cookies that they did not
+ * sign. The provider reads those from the request's header, on its own routes and in the two methods
+ * that a host's pages call. Of two signatures it takes the first.
  */
 export function acceptUnsigned(
   provider: Provider,

@@ -48,7 +48,7 @@ export interface Passkeys {
    */
   forget(id: string): Promise<boolean>;
   /**
-   * Waits for mail and listeners that are under way, and closes the store. A mongoose connection
+   * Waits for mail and listeners that are under way, and closes the store. A connection or pool
    * of the host's stays open. It may be called again, and beside `store.close()`.
    */
   close(): Promise<void>;

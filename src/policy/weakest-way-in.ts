@@ -14,7 +14,7 @@ type Holding = Factor | { method: 'mailbox'; key?: undefined; standsFor?: undefi
 export interface WayIn {
   level: Level;
   /** What is enough, together, to get in. Empty when nothing is. */
-  holdings: (Method | 'mailbox')[];
+  holdings: (Method | 'mailbox' | 'host-login')[];
 }
 
 export type Advice = 'remove-password' | 'add-email' | 'set-up-app' | 'add-passkey';
@@ -69,7 +69,7 @@ function weakest(standing: Standing, signsIn: SignsIn): WayIn {
     .find(({ held }) => getsIn(standing, held, signsIn));
   return {
     level: least?.level ?? policyLevel(standing),
-    holdings: least?.held.map(({ method }) => method) ?? [],
+    holdings: least?.held.map(({ method, standsFor }) => (standsFor ? 'host-login' : method)) ?? [],
   };
 }
 

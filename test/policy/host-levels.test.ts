@@ -50,7 +50,7 @@ describe("a host's own sign-in", () => {
 
   it.each([
     [{}, 'mfa', 'phr', ['passkey']],
-    [{ gold: 'mfa' }, 'mfa', 'mfa', ['password']],
+    [{ gold: 'mfa' }, 'mfa', 'mfa', ['host-login']],
     [{ gold: 'mfa' }, 'phr', 'phr', ['passkey']],
     [{ gold: 'mfa' }, 'single', 'single', ['password']],
   ])(

@@ -62,7 +62,7 @@ export async function seedAccounts(url: string, population: Population, secret: 
     documents.write(record.id, 0, record, accountIndex(record));
   const row = (record: AccountRecord) => ({
     _id: record.id,
-    ...toStored(toDocument(record.id, 0, record, accountIndex(record))),
+    ...toStored(toDocument(record.id, 0, record, accountIndex(record)), 'accounts'),
   });
   try {
     for await (const batch of accounts(population, secret)) {

@@ -109,7 +109,7 @@ function atVersion(version: number): Pick<mongo.Filter<Row>, '$or'> {
 
 export function toStored(
   { version, json, position, groups, keys, expiresAt }: NewDocument,
-  collection: Collection = 'accounts',
+  collection: Collection,
 ): Omit<Row, '_id'> {
   return {
     ...codecOf(collection).fieldsOf(json),

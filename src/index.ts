@@ -13,7 +13,7 @@ export type { Directory, Person } from './settings/hooks/directory.js';
 export type { HostTenant } from './settings/hooks/host-tenant.js';
 export type { MailKind, MailMessage } from './settings/hooks/mail-message.js';
 export type { PasskeysOptions } from './settings/options.js';
-export { openStore, type StoreOptions } from './store/opening/open-store.js';
+export { openStore, type PostgresPool, type StoreOptions } from './store/opening/open-store.js';
 export type { Store } from './store/store.js';
 export type {
   ExistingCredential,

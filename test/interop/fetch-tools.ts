@@ -2,6 +2,8 @@
 import { findChromium } from '../support/chromium.js';
 import { findMongod } from '../support/find-mongod.js';
 import { findKeycloak } from '../support/keycloak.js';
+import { findPgBouncer } from '../support/pgbouncer.js';
+import { findPostgres } from '../support/postgres.js';
 import {
   builtGoApp,
   CONDA_FORGE,
@@ -14,6 +16,8 @@ import {
 await Promise.all([
   findChromium(),
   findMongod(),
+  findPostgres(),
+  findPgBouncer(),
   findKeycloak('dev-file'),
   builtGoApp(),
   pythonWithAuthlib(),

@@ -1,13 +1,13 @@
 import type { mongo } from 'mongoose';
 import type { DocumentTable, NewDocument, ParsedDocument } from '../engine/engine.js';
 import type { Key } from '../engine/keys.js';
+import { Turns } from '../engine/turns.js';
 import { ifGiven } from '../engine/values.js';
 import type { Collection, WriteOutcome } from '../store.js';
 import { batchedUpdateIf } from './bulk-writes.js';
 import { batchedFind, DURABLE, type Expiring, expiredAt, liveAt, type Shared } from './commands.js';
 import { answerOf, isDuplicate, member } from './faults.js';
 import { codecOf } from './schemas/rows.js';
-import { WriteOrder } from './write-order.js';
 
 /** The value's own fields stand beside these. */
 interface Row extends Expiring {
@@ -32,7 +32,7 @@ export function documentTable(
     position: row.position,
     value: codec.valueIn(row),
   });
-  const order = new WriteOrder();
+  const turns = new Turns();
   const byId = batchedFind(
     shared,
     (ids) => documents.find({ _id: { $in: ids } }),
@@ -85,9 +85,9 @@ export function documentTable(
   return {
     get: async (id) => ifGiven(await byId(id), toRow),
     getByKey: async (key) => ifGiven(await byKey(key), toRow),
-    write: (document) => order.run([document.id], () => write(document)),
+    write: (document) => turns.take([document.id], () => write(document)),
     remove: (id, version) =>
-      order.run([id], async () => {
+      turns.take([id], async () => {
         const filter = {
           _id: id,
           ...(version !== undefined && atVersion(version)),

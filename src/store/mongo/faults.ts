@@ -1,5 +1,6 @@
 import { UnavailableError } from '../../outcomes/errors.js';
 import { PATIENCE } from '../engine/engine.js';
+import { Overdue } from '../engine/turns.js';
 
 // Errors are told apart by name and code, since a host's connection has its own error classes.
 const AWAY_NAMES =
@@ -34,25 +35,11 @@ export function isAway(error: unknown): boolean {
   );
 }
 
-/** The caller has stopped waiting, but the command cannot be recalled and may yet be applied. */
-export class Unanswered extends UnavailableError {
-  /** Resolves when the driver has finished with the command, either way. */
-  readonly ended: Promise<unknown>;
-
-  constructor(command: Promise<unknown>) {
-    super('store: MongoDB does not answer');
-    this.ended = command.then(
-      () => {},
-      () => {},
-    );
-  }
-}
-
 /** Every command goes through here, since the driver has no deadline for a whole operation. */
 export function answerOf<T>(command: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
     const away = (cause: unknown) => new UnavailableError('store: MongoDB is away', { cause });
-    const timer = setTimeout(() => reject(new Unanswered(command)), PATIENCE);
+    const timer = setTimeout(() => reject(new Overdue('MongoDB', command)), PATIENCE);
     command
       .then(resolve, (error) => reject(isAway(error) ? away(error) : error))
       .finally(() => clearTimeout(timer));

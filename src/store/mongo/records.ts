@@ -1,6 +1,7 @@
 import type { mongo } from 'mongoose';
 import type { NewRecord, RecordTable } from '../engine/engine.js';
 import type { Key } from '../engine/keys.js';
+import { Turns } from '../engine/turns.js';
 import { ifGiven } from '../engine/values.js';
 import { batchedUpdateIf, batchedWrite } from './bulk-writes.js';
 import {
@@ -13,7 +14,6 @@ import {
   setting,
 } from './commands.js';
 import { answerOf } from './faults.js';
-import { WriteOrder } from './write-order.js';
 
 interface Row extends Expiring {
   json: string;
@@ -25,7 +25,7 @@ interface Row extends Expiring {
 
 export function recordTable(records: mongo.Collection<Row>, shared: Shared): RecordTable {
   const { clock } = shared;
-  const order = new WriteOrder();
+  const turns = new Turns();
   const write = batchedWrite(shared, records, REPLICATED);
   const revoke = batchedWrite(shared, records, DURABLE);
   const updateIf = batchedUpdateIf(shared, records);
@@ -34,7 +34,7 @@ export function recordTable(records: mongo.Collection<Row>, shared: Shared): Rec
   return {
     put(record) {
       const { key, grant } = record;
-      return order.run(grant ? [key, inGrant(grant)] : [key], () =>
+      return turns.take(grant ? [key, inGrant(grant)] : [key], () =>
         write({ updateOne: { filter: { _id: key }, update: replacing(record), upsert: true } }),
       );
     },
@@ -56,14 +56,14 @@ export function recordTable(records: mongo.Collection<Row>, shared: Shared): Rec
       return (await answerOf(found.toArray())).map((row) => row._id);
     },
     consume: (key) =>
-      order.run([key], () => {
+      turns.take([key], () => {
         const now = clock();
         const unused = { _id: key, consumedAt: { $exists: false }, ...liveAt(now) };
         return updateIf(unused, { $set: { consumedAt: now } });
       }),
-    remove: (key) => order.run([key], () => revoke({ deleteOne: { filter: { _id: key } } })),
+    remove: (key) => turns.take([key], () => revoke({ deleteOne: { filter: { _id: key } } })),
     removeByGrant: (grant) =>
-      order.run([inGrant(grant)], () => revoke({ deleteMany: { filter: { grant } } })),
+      turns.take([inGrant(grant)], () => revoke({ deleteMany: { filter: { grant } } })),
   };
 }
 

@@ -1,6 +1,7 @@
 import { SECOND } from '../../runtime/clock.js';
 import { PATIENCE } from '../engine/engine.js';
-import { away, hasLostRace, isAway, Overdue } from './faults.js';
+import { Overdue } from '../engine/turns.js';
+import { away, hasLostRace, isAway } from './faults.js';
 import type { Client, PostgresPool } from './pool.js';
 
 export type Parameter = string | number | string[] | undefined;
@@ -36,7 +37,7 @@ export class Database {
       let isAwaited = true;
       const timer = setTimeout(() => {
         isAwaited = false;
-        reject(new Overdue(statement));
+        reject(new Overdue('PostgreSQL', statement));
       }, patience);
       const statement = this.#run(
         () => isAwaited,

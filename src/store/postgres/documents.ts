@@ -1,12 +1,12 @@
 import type { DocumentRow, DocumentTable, NewDocument } from '../engine/engine.js';
 import { type Key, secondOf } from '../engine/keys.js';
+import { Turns } from '../engine/turns.js';
 import type { Collection, WriteOutcome } from '../store.js';
 import { documentStatements } from './document-statements.js';
 import { stateOf, UNIQUE_VIOLATION } from './faults.js';
 import { short } from './long-keys.js';
 import { lookup } from './lookup.js';
 import type { Shared } from './tables.js';
-import { Turns } from './turns.js';
 
 interface Row {
   version: string;

@@ -31,17 +31,6 @@ export function away(cause: unknown): UnavailableError {
   return new UnavailableError('store: PostgreSQL is away', { cause });
 }
 
-/** The caller has stopped waiting, but the statement cannot be recalled and may yet be applied. */
-export class Overdue extends UnavailableError {
-  /** Resolves when the statement has been answered, or its connection given up. */
-  readonly ended: Promise<unknown>;
-
-  constructor(statement: Promise<unknown>) {
-    super('store: PostgreSQL does not answer');
-    this.ended = Promise.allSettled([statement]);
-  }
-}
-
 /** The driver's message and the cause are left out, since they may quote a part of the URL. */
 export function cannotOpen(error: unknown): SetupError {
   return error instanceof SetupError ? error : new SetupError(`store: ${diagnosis(error)}`);

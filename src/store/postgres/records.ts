@@ -1,11 +1,11 @@
 import type { NewRecord, RecordRow, RecordTable } from '../engine/engine.js';
 import type { Key } from '../engine/keys.js';
+import { Turns } from '../engine/turns.js';
 import { ifGiven } from '../engine/values.js';
 import { DURABLY } from './database.js';
 import { short } from './long-keys.js';
 import { lookup } from './lookup.js';
 import { liveAt, type Shared, tableIn } from './tables.js';
-import { Turns } from './turns.js';
 
 function statements(records: string) {
   const columns = 'data AS json, consumed_at::text AS consumed';

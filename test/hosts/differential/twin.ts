@@ -37,7 +37,7 @@ const EVENTS = [
 ];
 
 async function plugin(transcript, options) {
-  const store = await openStore(storeUrl('sqlite'));
+  const store = await openStore(storeUrl());
   const logger = {
     info() {},
     warn() {},

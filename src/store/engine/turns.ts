@@ -1,5 +1,15 @@
 import { UnavailableError } from '../../outcomes/errors.js';
-import { Overdue } from './faults.js';
+
+/** The caller has stopped waiting, but the write cannot be recalled and may yet be applied. */
+export class Overdue extends UnavailableError {
+  /** Resolves when the driver has finished with it, either way. */
+  readonly ended: Promise<unknown>;
+
+  constructor(database: string, sent: Promise<unknown>) {
+    super(`store: ${database} does not answer`);
+    this.ended = Promise.allSettled([sent]);
+  }
+}
 
 interface Turn {
   /** Rejects if the database was away, so that those in line do not each wait for it again. */
@@ -8,7 +18,7 @@ interface Turn {
   over: Promise<unknown>;
 }
 
-/** Two connections keep no order, so the writes that share a key go one after another. */
+/** Neither two connections nor one MongoDB batch keep an order, so the writes that share a key go one after another. */
 export class Turns {
   readonly #last = new Map<string, Turn>();
 

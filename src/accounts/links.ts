@@ -2,6 +2,7 @@ import { type Core, type Linker, urlOf } from '../core/core.js';
 import { mayMailLink, sendMail } from '../mail/send-mail.js';
 import { DAY, HOUR, instant, MINUTE } from '../runtime/clock.js';
 import { digest, randomToken } from '../secrets/tokens.js';
+import { inBatches } from '../store/batches.js';
 import type { DocumentIndex, Documents } from '../store/store.js';
 import type { Issued } from './issuers.js';
 
@@ -102,4 +103,16 @@ export async function openAdminLink(
   const { id, version, data } = stored;
   const index = { ...indexOf(data), expiresAt: until };
   return (await documents.write(id, version, { ...data, opened: true }, index)) === 'written';
+}
+
+export async function withdrawAdminLinks(
+  core: Pick<Core, 'store'>,
+  accountId: string,
+): Promise<void> {
+  const documents = adminLinkDocuments(core);
+  const query = { group: LINK_GROUPS.all, prefix: accountId };
+  for await (const batch of inBatches((range) => documents.list({ ...query, ...range }))) {
+    const own = batch.filter(({ data }) => data.accountId === accountId);
+    await Promise.all(own.map(({ id }) => documents.remove(id)));
+  }
 }

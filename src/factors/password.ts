@@ -61,6 +61,13 @@ export async function verifyHostPassword(
 }
 
 /** The host's own sign-in page counts as the first step, whatever it asked for. */
-export function hostLoginProof(at: number, amr?: string[], acr?: string): Proof {
-  return prove({ method: 'password', at, ...(amr?.length ? { amr } : {}), ...(acr && { acr }) });
+export function hostLoginProof(at: number, givenAmr?: unknown, acr?: unknown): Proof {
+  // The provider passes on whatever a host puts there.
+  const amr = [givenAmr].flat().filter((value) => typeof value === 'string');
+  return prove({
+    method: 'password',
+    at,
+    ...(amr.length > 0 && { amr }),
+    ...(typeof acr === 'string' && acr !== '' && { acr }),
+  });
 }

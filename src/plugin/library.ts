@@ -32,7 +32,7 @@ export function libraryOf(
   }
   return {
     admin: adminAs(mounted, { kind: 'operator' }),
-    adminOf: (tenant) => adminAs(mounted, { kind: 'token', tenant }),
+    adminOf: (tenant) => adminAs(mounted, { kind: 'token', tenant: String(tenant ?? '') }),
     async importFactors(id, factors) {
       const { importFactors } = await import('../transfer/host/import-factors.js');
       return importFactors(withCaller(core, BY_HOST), id, factors);

@@ -7,9 +7,9 @@ export type HostLevels = Readonly<Record<string, Level>>;
 /** Asked each time that proofs are judged, so a declaration that is withdrawn stops counting. */
 export function withHostLevels(proofs: readonly Evidence[], declared: HostLevels = {}): Evidence[] {
   return proofs.map((proof) => {
-    if (proof.acr === undefined) return proof;
-    const standsFor = Object.hasOwn(declared, proof.acr) ? declared[proof.acr] : undefined;
-    return { ...proof, standsFor };
+    const { acr } = proof;
+    const standsFor = acr !== undefined && Object.hasOwn(declared, acr) ? declared[acr] : undefined;
+    return standsFor === proof.standsFor ? proof : { ...proof, standsFor };
   });
 }
 

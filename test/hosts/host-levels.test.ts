@@ -24,6 +24,15 @@ describe("a host's own acr that is not declared", () => {
     expect((await (await browser.visit(host.app)).claims()).acr).toBe(ACR.mfa);
   });
 
+  test.each([
+    { amr: 'pwd' },
+    { passkeys: true },
+    { passkeys: { proofs: [{ method: 'password', at: Date.now(), standsFor: 'phr' }] } },
+  ])('and %j in a login result are one plain step', async (odd) => {
+    const browser = await hostSignsIn(await (await hostWithGold()).visit(), odd);
+    expect(await browser.claims()).toMatchObject({ acr: ACR.single, amr: ['pwd'] });
+  });
+
   test('is enough for a request that lists it beside a level, and not for one that does not', async () => {
     const host = await hostWithGold();
     const browser = await hostSignsIn(await host.visit(essential('phr', 'gold')), GOLD);

@@ -5,6 +5,7 @@ import { totpCode } from '../../src/testing/index.js';
 import { newPasskey, newSecurityKey } from '../support/people.js';
 import { SECRET } from '../support/site.js';
 import { storeUrl } from '../support/stores.js';
+import { Visitor } from '../support/visitor.js';
 import { hostPeople, signIn, startHost } from './host.js';
 
 const ROBIN = 'user-0';
@@ -84,12 +85,12 @@ describe('imported factors', () => {
     ['a URI', `${APP}&digits=8&algorithm=SHA256`, `${APP}&digits=8&algorithm=SHA256`],
     [
       'base32 as people copy it',
-      { secret: 'jbsw y3dp ehpk 3pxp', period: 60 },
+      { secret: 'jbsw y3dp ehpk 3pxp', period: 60, algorithm: null },
       'otpauth://totp/x?secret=JBSWY3DPEHPK3PXP&period=60',
     ],
     [
       'bytes',
-      { secret: Buffer.from('12345678901234567890') },
+      Buffer.from('12345678901234567890'),
       'otpauth://totp/x?secret=GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ',
     ],
   ])('take an app as %s', async (_, totp, uri) => {
@@ -151,7 +152,7 @@ describe('imported factors', () => {
     await refused(importFactors('nobody', { totp: BASE32 }), 'no-such-account');
     const many = Array.from({ length: 21 }, (_, n) => ({ ...row, id: Uint8Array.of(n) }));
     await refused(importFactors(ROBIN, { credentials: many }), 'too-many-keys');
-    await importFactors('user-1', { credentials: [row] });
+    await importFactors('user-1', { totp: '', credentials: [{ ...row, aaguid: '' }] });
     await refused(importFactors(ROBIN, { totp: BASE32, credentials: [row] }), 'key-of-another');
     expect(await methodsOf(host)).toEqual(['password']);
   });
@@ -218,6 +219,7 @@ describe('the admin operations', () => {
     const tokens = await (
       await browser.visit(host.app, { scope: 'openid offline_access', prompt: 'consent' })
     ).tokens();
+    const { url } = await admin.issueRecoveryLink({ id: ROBIN });
     await refused(passkeys.forget(ROBIN), 'still-in-directory');
 
     const robin = people.get(ROBIN);
@@ -225,6 +227,7 @@ describe('the admin operations', () => {
     expect([await passkeys.forget(ROBIN), await passkeys.forget(ROBIN)]).toEqual([true, false]);
     expect((await admin.listMembers({ slug: 'north' })).items).toEqual([]);
     people.set(ROBIN, robin);
+    expect((await new Visitor().open(url)).title).toBe('This link no longer works');
     await expect(host.app.refresh(tokens)).rejects.toMatchObject({ error: 'invalid_grant' });
     expect((await browser.visit(host.app, { prompt: 'none' })).param('error')).toBe(
       'login_required',

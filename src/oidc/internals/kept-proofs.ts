@@ -135,7 +135,9 @@ export interface Finished {
 type Login = NonNullable<InteractionResults['login']>;
 
 export function finishedIn(login: Login | undefined): Finished | undefined {
-  return login?.passkeys as Finished | undefined;
+  // A host's own result may have a member of this name, as from a row of its users.
+  const kept = login?.passkeys as Finished | undefined;
+  return Array.isArray(kept?.proofs) ? kept : undefined;
 }
 
 /** A `login` result reaches the checks whole, and the next interaction as they have left it. */

@@ -28,8 +28,8 @@ export interface ExistingCredential {
 
 /** What a host's person has enrolled in the host's own tables. */
 export interface ExistingFactors {
-  /** Also a base32 secret alone, or an `otpauth://totp/` URI. */
-  totp?: ExistingTotp | string | null;
+  /** Also the secret alone, or an `otpauth://totp/` URI. */
+  totp?: ExistingTotp | string | Uint8Array | null;
   credentials?: readonly ExistingCredential[];
 }
 

@@ -1,5 +1,8 @@
+import { newAccount } from '../../accounts/account.js';
 import { cleanUpAfter } from '../../accounts/changes/lifecycle.js';
+import { withdrawAdminLinks } from '../../accounts/links.js';
 import { accountDocuments, fromStored } from '../../accounts/repository.js';
+import { forgetFailures } from '../../accounts/sign-in/throttle.js';
 import { refusedError } from '../../admin/operation/refusal-text.js';
 import type { MountedCore } from '../../core/apps.js';
 import { refuse } from '../../outcomes/outcome.js';
@@ -15,9 +18,14 @@ export async function forgetPerson(core: MountedCore, id: string): Promise<boole
   // They would go on signing in, with a password alone.
   if (await core.directory?.findById(id)) throw refusedError(refuse('still-in-directory'));
   const stored = await accountDocuments(core).get(id);
-  await forgetImported(core, id);
-  // Someone who only ever used the host's password has sessions, and no record.
-  if (stored) await cleanUpAfter(core, fromStored(stored));
-  else await core.apps.endSessions(id);
+  // Some hosts give an ID out again, though they should not.
+  await Promise.all([forgetImported(core, id), withdrawAdminLinks(core, id)]);
+  if (stored) {
+    await cleanUpAfter(core, fromStored(stored));
+  } else {
+    // Someone who only ever used the host's password has sessions and wrong guesses, and no record.
+    const unstored = newAccount({ id, login: '', origin: 'directory', createdAt: core.clock() });
+    await Promise.all([core.apps.endSessions(id), forgetFailures(core, unstored)]);
+  }
   return accountDocuments(core).remove(id);
 }

@@ -4,6 +4,7 @@ import { refusedError } from '../../admin/operation/refusal-text.js';
 import type { Core } from '../../core/core.js';
 import { recordEvent } from '../../events/record-event.js';
 import type { StoredKey, StoredTotp } from '../../factors/stored.js';
+import { RefusedError } from '../../outcomes/errors.js';
 import { type Refusal, refuse } from '../../outcomes/outcome.js';
 import { MAX_KEYS } from '../../policy/changes.js';
 import { digest } from '../../secrets/tokens.js';
@@ -42,7 +43,7 @@ export async function importFactors(
   const read = readFactors(core, given);
   if (!read.ok) throw refusedError(read);
   const [account, before] = await Promise.all([findAccount(core, id), importedBefore(core, id)]);
-  if (!account) throw refusedError(refuse('no-such-account'));
+  if (!account) throw new RefusedError('no-such-account', 'id: nobody is found under it');
 
   const appMark = read.totp && digest(`${id}:${core.keyring.open('totp', read.totp.secret)}`);
   const marks = [...(appMark ? [appMark] : []), ...read.keys.map((key) => digest(key.id))];

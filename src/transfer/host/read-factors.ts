@@ -42,22 +42,26 @@ const credentialSchema = z.object({
   transports: z.array(z.string().max(32)).max(8).nullish(),
   userHandle: bytes(64).nullish(),
   name: z.string().nullish(),
-  aaguid: z.guid().nullish(),
+  aaguid: z.guid().or(z.literal('')).nullish(),
   createdAt: z.union([z.date(), z.int().min(0).max(8.64e15)], 'give a Date').nullish(),
 });
 
 const totpSchema = z.strictObject({
   secret: z.union([z.string(), raw], 'give base32, or bytes'),
-  algorithm: z.string().optional(),
-  digits: z.number().optional(),
-  period: z.number().optional(),
+  algorithm: z.string().nullish(),
+  digits: z.number().nullish(),
+  period: z.number().nullish(),
 });
 
+/** A secret may come alone. An empty column is none. */
+function asTotp(given: unknown): unknown {
+  const isSecret = typeof given === 'string' || given instanceof Uint8Array;
+  if (!isSecret) return given;
+  return given.length > 0 ? { secret: given } : undefined;
+}
+
 const factorsSchema = z.strictObject({
-  totp: z.preprocess(
-    (given) => (typeof given === 'string' ? { secret: given } : given),
-    totpSchema.nullish(),
-  ),
+  totp: z.preprocess(asTotp, totpSchema.nullish()),
   credentials: z.array(credentialSchema).nullish(),
 });
 
@@ -67,7 +71,10 @@ function readTotp(
   core: Reading,
   given: z.output<typeof totpSchema>,
 ): Outcome<{ totp: StoredTotp }> {
-  const { secret, ...settings } = given;
+  const { secret, ...columns } = given;
+  const settings = Object.fromEntries(
+    Object.entries(columns).filter(([, value]) => value !== null && value !== undefined),
+  );
   const text = typeof secret === 'string' ? secret : new ScureBase32Plugin().encode(secret);
   const read = readTotpCell(text.trim());
   const totp =
@@ -85,7 +92,7 @@ function storedKey(core: Reading, given: z.output<typeof credentialSchema>): Sto
     userHandle: given.userHandle?.toString('base64url') ?? '',
     counter: given.counter ?? 0,
     transports: given.transports ?? [],
-    aaguid: given.aaguid?.toLowerCase() ?? NO_MODEL,
+    aaguid: given.aaguid?.toLowerCase() || NO_MODEL,
     backedUp: false,
     attested: false,
     name: tidyKeyName(given.name ?? '') || 'Imported',

@@ -123,6 +123,14 @@ describe('a link', () => {
     expect(baseOf(await linkOf(host))).toBe(`${host.origin}/oidc`);
   });
 
+  test("keeps its spelling, whatever a visitor's is", async () => {
+    const serve = (provider) => express().use('/oidc', provider.callback());
+    const host = await startMounted({ at: '/oidc', serve });
+    await host.visit();
+    expect((await fetch(`${host.origin}/OIDC/auth`)).status).toBe(400);
+    expect(baseOf(await linkOf(host))).toBe(`${host.origin}/oidc`);
+  });
+
   test('before any request follows mountedAt', async () => {
     const host = await startMounted({
       at: '/oidc',

@@ -50,6 +50,8 @@ export class Whereabouts {
       this.#seen = 'home';
       Object.assign(place, configuredPlace(settings));
     } else if (isAway(settings, mount) && this.#isProved(ctx, mount)) {
+      // Routers ignore case, and a visitor's spelling is no reason to change ours.
+      if (this.#seen && mount.toLowerCase() === place.provider.toLowerCase()) return;
       this.#seen = 'away';
       const found = placeAt(this.#core, provider, mount);
       Object.assign(place, found, { links: found.pages });

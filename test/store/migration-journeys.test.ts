@@ -6,7 +6,7 @@ import { fixture, loadDump } from '../fixtures/dump.js';
 import { titleAt } from '../rules/scene.js';
 import { afterPasskey, afterPassword, newPasskey, PASSWORD, wait } from '../support/people.js';
 import { endProcesses, newFolder } from '../support/server-process.js';
-import { ENGINES, storeUrl } from '../support/stores.js';
+import { ALL_ENGINES, storeUrl } from '../support/stores.js';
 import { Visitor } from '../support/visitor.js';
 
 afterAll(endProcesses);
@@ -23,7 +23,7 @@ async function copyOf(format: number, engine: string): Promise<string> {
 }
 
 const DEPLOYMENTS = (['sqlite', 'mongodb'] as const)
-  .filter((engine) => ENGINES.includes(engine))
+  .filter((engine) => ALL_ENGINES.includes(engine))
   .flatMap((engine) => [1, 2].map((format) => ({ engine, format })));
 
 it.each(DEPLOYMENTS)(
